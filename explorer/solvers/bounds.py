@@ -1,0 +1,146 @@
+"""Lower bounds on unavailability and on paid calls, for single designs and for whole ranges of designs.
+
+A range is given by its smallest design, `tiers`, and the slack (active - needed) and spares of its largest: nodes fail
+as seldom as in the one, and the tier absorbs as many failures as the other. docs/search.md has the arguments and the
+margins; tests/solvers/test_bounds.py holds them against the chain.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.solvers import birth_death
+from explorer.solvers.chain import average
+from explorer.solvers.tiers import TIER, VISIT_FIELDS, Counts, Flags, Floats, Tiers, brief_odds, visit_hours
+from explorer.solvers.transitions import Situation
+
+NEGLIGIBLE = 1e-40
+SERIES_ERROR = 1e-12
+# Each margin is about twice the least that a hill-climbing search for violations (benchmarks/margins.py) allows.
+LEAST_MARGIN = 1e-4
+OVERLAP_MARGIN = 2.0
+FRESH_MARGIN = 1.0
+WARMTH_MARGIN = 0.4
+
+_REDUCED = np.dtype([*TIER.descr, ("slack", np.int64), ("most_spares", np.int64), ("odds", np.float64)])
+
+
+def lower_bounds(
+    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None] = lambda: None
+) -> tuple[Floats, Floats, Floats]:
+    """The least unavailability, calls per hour and preventive visits per hour of any design in each range."""
+    by_visit = tiers["call_after"] > 0
+    down, calls, visits = np.zeros((3, len(tiers)))
+    repaired = ~by_visit & np.isfinite(tiers["time_h"])
+    if repaired.any():
+        steady = tiers[repaired]
+        calls[repaired] = _least_repairs(steady, horizon)
+        if horizon:
+            steady["crews"] = np.inf  # a queue for crews may take longer than the horizon to build up
+        down[repaired] = birth_death.long_run(steady, slack[repaired], spares[repaired], NEGLIGIBLE)[0]
+    keep = np.exp(-_margin(tiers, slack, spares, horizon))
+    brief_hours = birth_death.brief_hours(tiers)
+    brief = _settled(brief_hours, slack, horizon)
+    # With a spare always at hand the slots would be independent; waiting for one only keeps a slot out for longer.
+    floor = brief * birth_death.short_at(tiers["needed"], _least_odds(tiers), slack)
+    floor *= np.exp(-LEAST_MARGIN - OVERLAP_MARGIN * brief_odds(tiers))
+    if not horizon and not by_visit.any():
+        return np.maximum(down * keep, floor), calls, visits
+
+    away_hours = np.maximum(np.where(tiers["rate_h"] > 0, tiers["time_h"], 0), tiers["time_a"] * (tiers["rate_a"] > 0))
+    settled = _settled(away_hours + brief_hours, slack + spares, horizon)
+
+    # A tier that stays down until yet more nodes fail is down for longer when they fail less often: no bound there.
+    calls_in_time = tiers["call_after"] <= np.minimum(tiers["active"] + tiers["spares"], slack + spares + 1)
+    reducible = np.where(by_visit, calls_in_time, (settled < 0.9) | np.isfinite(tiers["crews"]))
+    rows = np.flatnonzero(reducible & (by_visit | bool(horizon)) & (tiers["rate_h"] > 0))
+    slow = np.zeros((len(tiers), 2))
+    if len(rows):
+        slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)[:, :2]
+    single = (slack == tiers["active"] - tiers["needed"]) & (spares == tiers["spares"])
+    calls = np.where(by_visit, single * slow[:, 1] * keep * (1 - _shielded_by_class_a(tiers)), calls)
+    visits = _least_visits(tiers, slack, spares, single)
+    closed = visits * tiers["preventive_takes"] * _settled(tiers["preventive_takes"], 0 * slack, horizon)
+    down = np.maximum(down * settled, closed + brief * slow[:, 0] - (SERIES_ERROR if horizon else 0))
+    return np.maximum(down * keep, floor), calls, visits
+
+
+def _margin(tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None) -> Floats:
+    """-log of the factor that covers what the closed forms take to be independent."""
+    # A slot that is out cannot fail in another way.
+    healing = tiers["healed"] * (
+        tiers["rate_h"] * tiers["time_r"] + tiers["active"] * tiers["rate_a"] * tiers["time_a"]
+    )
+    overlap = (brief_odds(tiers) + healing) * (1 + slack * np.minimum(slack + spares, 30) / (tiers["needed"] + slack))
+    if horizon:
+        overlap += birth_death.brief_hours(tiers) / horizon
+    # The failure that empties the pool and a failover under way are partly one event, which matters at little slack.
+    failovers = (tiers["rate_h"] + tiers["rate_a"]) * tiers["time_f"]
+    fresh = np.minimum(tiers["active"] * failovers, 1) / (1 + slack) ** 2
+    # A spare that is away in one class is safe from the other.
+    idle_h, idle_a = birth_death.idle_shares(tiers)
+    return LEAST_MARGIN + OVERLAP_MARGIN * overlap + FRESH_MARGIN * fresh + WARMTH_MARGIN * abs(idle_h - idle_a)
+
+
+def _settled(hours: Floats, absorbed: Counts, horizon: float | None) -> Floats:
+    """The share of the horizon left once the slowest of absorbed + 1 outages, each `hours` long, can be under way."""
+    if not horizon:
+        return np.ones(len(hours))
+    return np.maximum(1 - hours * (1 + np.log1p(absorbed)) / horizon, 0)
+
+
+def _least_odds(tiers: Tiers) -> Floats:
+    """`brief_odds`, whether or not the monitor is alive to turn failovers into restarts."""
+    return brief_odds(tiers) - tiers["rate_h"] * tiers["healed"] * np.maximum(tiers["time_f"] - tiers["time_r"], 0)
+
+
+def _least_repairs(tiers: Tiers, horizon: float | None) -> Floats:
+    """Repairs keep up with failures, and a slot is out for no longer than the repair, its queue and the failover."""
+    rate, time, crews = tiers["rate_h"], tiers["time_h"], tiers["crews"]
+    odds = brief_odds(tiers) + tiers["rate_a"] * tiers["time_a"]
+    failures = tiers["active"] * rate / (1 + odds + rate * time)
+    # Either every crew is busy or no node waits for one.
+    least = failures / (1 + failures * time / crews)
+    load = (tiers["active"] * rate + tiers["spares"] * tiers["idle_h"]) * time / crews
+    stay = time / np.maximum(1 - load, 1e-9)
+    least = np.maximum(least, tiers["active"] * rate / (1 + odds + rate * stay))
+    return least * (1 - 1e-6) * (np.maximum(1 - stay / horizon, 0) if horizon else 1)
+
+
+def _least_visits(tiers: Tiers, slack: Counts, spares: Counts, single: Flags) -> Floats:
+    """Preventive visits per hour, given that a call is open for no more of the time than failures can make it."""
+    failures = (tiers["needed"] + slack) * tiers["rate_h"] + spares * tiers["idle_h"]
+    # In a range, the designs between the two ends may need more nodes than the smallest and call sooner.
+    open_odds = np.where(single, failures / np.maximum(tiers["call_after"], 1), 2 * failures) * visit_hours(tiers)
+    return tiers["preventive_rate"] / (1 + tiers["preventive_rate"] * tiers["preventive_takes"] + open_odds)
+
+
+def _shielded_by_class_a(tiers: Tiers) -> Floats:
+    return np.minimum(tiers["rate_a"] * tiers["time_a"], 1)
+
+
+def _slow_chain(
+    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None]
+) -> Floats:
+    """Downtime and calls of the chain in h and the crew's phase alone, with restarts and failovers as a binomial."""
+    reduced = np.zeros(len(tiers), _REDUCED)
+    for name in ("active", "needed", "spares", "time_h", "crews", *VISIT_FIELDS):
+        reduced[name] = tiers[name]
+    reduced["slack"], reduced["most_spares"] = slack, spares
+    # A failure that finds the pool empty starts no failover until a node returns, and with slack the tier is still up.
+    reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
+
+    # As in the closed form, but with the most that is shielded at any step.
+    away = np.minimum(np.where(tiers["call_after"] > 0, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
+    pace = (slack + spares + 1) / (away + 1e-100)
+    older = pace * birth_death.brief_hours(tiers)
+    shielded = np.minimum(spares, pace * tiers["time_f"]) + (spares > 0) * slack * older / (1 + older)
+    odds = brief_odds(tiers) + tiers["rate_h"] * tiers["healed"] * tiers["time_r"] + tiers["rate_a"] * tiers["time_a"]
+    exposed = np.maximum(1 - shielded / tiers["active"], 1e-3) / (1 + odds)
+    reduced["rate_h"], reduced["idle_h"] = tiers["rate_h"] * exposed, tiers["idle_h"] * exposed
+
+    def rewards(part: Tiers, now: Situation, _: Flags) -> list[Floats]:
+        limits = part["needed"], part["odds"], part["slack"], part["most_spares"]
+        return [birth_death.down_given_away(*limits, now.owner, now.h) * ~now.closed, now.calls]
+
+    return average(reduced, np.full(len(tiers), 1e-18), horizon, rewards, checkpoint)

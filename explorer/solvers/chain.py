@@ -1,0 +1,103 @@
+"""The tier chain, solved to within 1e-6 of each unavailability."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.solvers.levels import average_rewards
+from explorer.solvers.states import ChainTooLargeError, likely_states
+from explorer.solvers.tiers import Flags, Floats, Tiers
+from explorer.solvers.transitions import Events, Situation
+
+DOWN, CALLS, VISITS = range(3)
+"""The columns of a solution: share of time down; repairs or call-outs per hour; preventive visits per hour."""
+FAILOVER, RESTART, REPAIR, MAINTENANCE, OUTAGES = range(3, 8)
+"""More columns on request: the downtime by cause, and outages per hour."""
+
+RELATIVE_ABOVE = 1e-9
+"""Below this unavailability the promised error is absolute, 1e-15."""
+CUT_ALLOWED = 1e-7  # outage time that leaving states out may cut away, relative to the unavailability
+FIRST_CUTOFF = 1e-8  # the least probability of a state at the first attempt, likewise
+TIERS_AT_ONCE = 256
+
+Rewards = Callable[[Tiers, Situation, Flags], list[Floats]]
+
+
+def solve_chains(
+    tiers: Tiers,
+    expected: Floats,
+    horizon: float | None = None,
+    *,
+    relative_above: float = RELATIVE_ABOVE,
+    causes: bool = False,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> Floats:
+    """Solve each tier's chain. `expected`, a guess at the unavailability, only sizes the first attempt."""
+    solution = np.zeros((len(tiers), 8 if causes else 3))
+    if horizon:
+        relative_above = max(relative_above, 1e-7)  # the series over the horizon is good to 1e-12 only
+    cutoff = FIRST_CUTOFF * np.clip(expected, relative_above, 0.1)
+    todo = np.arange(len(tiers))
+    while len(todo):
+        found = average(tiers[todo], cutoff[todo], horizon, _with_causes if causes else _plain, checkpoint)
+        solution[todo] = found[:, :-1]
+        excess = found[:, -1] / (CUT_ALLOWED * np.maximum(found[:, DOWN], relative_above))
+        cutoff[todo] /= 10 * np.maximum(excess, 1)
+        todo = todo[excess > 1]
+        if (cutoff[todo] < 1e-290).any():
+            raise ChainTooLargeError("its likely states could not be told from the rest")
+    solution[:, DOWN] = np.minimum(solution[:, DOWN], 1.0)
+    return solution
+
+
+def average(
+    tiers: Tiers, cutoff: Floats, horizon: float | None, rewards: Rewards, checkpoint: Callable[[], None]
+) -> Floats:
+    """Mean `rewards` of each tier's chain of likely states, and in a last column the outage time cut away."""
+    by_visit = tiers["call_after"] > 0
+    mixed = by_visit.any() and not by_visit.all()
+    if len(tiers) <= TIERS_AT_ONCE and not mixed:
+        try:
+            arranged, swapped = _longer_queue_first(tiers)
+            events = Events(arranged, likely_states(arranged, cutoff, horizon), horizon)
+            columns = [*rewards(arranged, events.situation, swapped), events.situation.cut]
+            return average_rewards(events.chains(columns), horizon, checkpoint)
+        except ChainTooLargeError:
+            if len(tiers) == 1:
+                raise
+    first = by_visit if mixed else np.arange(len(tiers)) < len(tiers) // 2
+    parts = [average(tiers[part], cutoff[part], horizon, rewards, checkpoint) for part in (first, ~first)]
+    found = np.empty((len(tiers), parts[0].shape[1]))
+    found[first], found[~first] = parts
+    return found
+
+
+def _longer_queue_first(tiers: Tiers) -> tuple[Tiers, Flags]:
+    """Levels are counted in h. With unlimited crews h and a behave alike, so the longer queue takes that place."""
+    repair_odds = tiers["rate_h"] * np.where(tiers["rate_h"] > 0, tiers["time_h"], 0)
+    alike = (np.isinf(tiers["crews"]) | (repair_odds == 0)) & (tiers["call_after"] == 0)
+    swapped = alike & (tiers["rate_a"] * tiers["time_a"] > repair_odds)
+    arranged = tiers.copy()
+    arranged["crews"][swapped] = np.inf
+    for kind in ("rate", "idle", "time"):
+        arranged[f"{kind}_h"][swapped] = tiers[f"{kind}_a"][swapped]
+        arranged[f"{kind}_a"][swapped] = tiers[f"{kind}_h"][swapped]
+    return arranged, swapped
+
+
+def _plain(tiers: Tiers, now: Situation, swapped: Flags) -> list[Floats]:
+    return [now.down.astype(float), np.where(swapped[now.owner], now.rejoins, now.calls), now.visits]
+
+
+def _with_causes(tiers: Tiers, now: Situation, swapped: Flags) -> list[Floats]:
+    """An outage is shared among the causes by the number of slots that each keeps out."""
+    down, calls, visits = _plain(tiers, now, swapped)
+    missing = tiers["active"][now.owner] - now.up
+    per_slot = (down - now.closed) / np.maximum(missing, 1)
+    empty = missing - now.f - now.r
+    repair = empty * np.where(swapped[now.owner], now.a, now.h) / np.maximum(now.h + now.a, 1)
+    return [
+        *(down, calls, visits),
+        *(per_slot * now.f, per_slot * (now.r + empty - repair), per_slot * repair, now.closed.astype(float)),
+        now.outages,
+    ]

@@ -1,0 +1,46 @@
+"""Averages over a horizon, from averages over exponentially distributed lifetimes.
+
+The cost does not depend on stiffness: a 15 s failover over a year takes the same few linear solves as any other chain.
+The method is the Fourier series with Euler summation (Abate and Whitt, 1995). It samples the right half-plane only,
+where every chain is well behaved, also one that never repairs.
+"""
+
+from collections.abc import Callable
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.solvers.tiers import Floats
+
+Complexes = NDArray[np.complex128]
+
+# The series is off by at most 3 exp(-DAMPING) = 3e-13, and magnifies rounding by about 1e4.
+DAMPING = 30.0
+FIRST_TERMS = 36
+MOST_TERMS = 5000
+EULER_ORDER = 14
+EULER_WEIGHTS = np.array([comb(EULER_ORDER, k) for k in range(EULER_ORDER + 1)]) / 2.0**EULER_ORDER
+
+
+def average_over(horizon: float, discounted: Callable[[Complexes], Complexes], checked: slice) -> Floats:
+    """Mean of each reward over [0, horizon], as [chain, reward].
+
+    `discounted(z)` gives z times the rewards' Laplace transforms, as [chain, z, reward]. Terms are added until the
+    `checked` rewards have settled.
+    """
+    terms: list[Floats] = []
+    done, wanted = 0, FIRST_TERMS
+    while True:
+        k = np.arange(done, wanted)
+        scaled = (DAMPING / 2 + 1j * np.pi * k).astype(np.complex128)
+        weights = np.where(k == 0, 0.5, (-1.0) ** k) * np.exp(DAMPING / 2) / scaled**2
+        terms.append((discounted(scaled / horizon) * weights[:, None]).real)
+        sums = np.cumsum(np.concatenate(terms, axis=1), axis=1)
+        last, *earlier = (EULER_WEIGHTS @ sums[:, wanted - lag - EULER_ORDER - 1 : wanted - lag] for lag in (0, 1, 2))
+        drift = np.maximum(*(abs(last - value) for value in earlier))
+        if (drift <= 3e-8 * abs(last) + 3e-14)[:, checked].all():
+            return np.maximum(last, 0.0)
+        if wanted >= MOST_TERMS:
+            raise ArithmeticError("the average over the horizon did not settle")
+        done, wanted = wanted, wanted + wanted // 2

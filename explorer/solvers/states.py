@@ -1,0 +1,137 @@
+"""The states (h, a, r, f) of tier chains that are likely enough to matter.
+
+The likelihoods here only choose states. A transition that would leave the chosen set ends its step at once instead, and
+the solver measures how much time that cut away, so a poor choice costs a second attempt and never accuracy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots, spread, visit_hours
+
+MOST_STATES = 1_500_000
+MOST_IN_A_LEVEL = 3_000
+
+
+class ChainTooLargeError(ArithmeticError):
+    """A chain needs more states than can be solved to the promised accuracy."""
+
+
+@dataclass(frozen=True)
+class States:
+    """States in the order tier, h, a, r, f."""
+
+    owner: Counts
+    h: Counts
+    a: Counts
+    r: Counts
+    f: Counts
+    likelihood: Floats
+    branches: tuple[tuple[Counts, Counts], ...]
+    """For h, a, r and f in turn: per branch of the coordinates before it, the first index and the largest value."""
+
+    def descend(self, depth: int, branch: Counts, wanted: Counts) -> tuple[Counts, Counts]:
+        """Follow coordinate number `depth` from `branch` as far towards `wanted` as the set goes."""
+        first, largest = self.branches[depth]
+        value = np.minimum(wanted, largest[branch])
+        return first[branch] + value, value
+
+
+def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None) -> States:
+    """Each tier's states whose probability may exceed its `cutoff`."""
+    active, spares = tiers["active"], tiers["spares"]
+    counts_h, cost_h = _away_for_repair(tiers, -np.log(cutoff), horizon)
+    owner, h = spread(counts_h)
+    budget = -np.log(cutoff)[owner] - cost_h
+
+    def capped(field: str) -> Floats:
+        return np.minimum(tiers[field], horizon or np.inf)
+
+    filled = filled_slots(active[owner], spares[owner], h)
+    pressure = filled * tiers["rate_a"][owner] + np.maximum(spares[owner] - h, 0) * tiers["idle_a"][owner]
+    counts_a, parent, a, budget, likelihood = _branch(
+        pressure * capped("time_a")[owner], budget, (active + spares)[owner] - h
+    )
+    owner, h = owner[parent], h[parent]
+
+    filled = filled_slots(active[owner], spares[owner], h + a)
+    restarts = (tiers["rate_r"] + tiers["rate_h"] * tiers["healed"]) * capped("time_r")
+    counts_r, parent, r, budget, score = _branch(filled * restarts[owner], budget, filled)
+    owner, h, a, filled, likelihood = owner[parent], h[parent], a[parent], filled[parent], likelihood[parent] + score
+
+    usual = filled * ((tiers["rate_h"] + tiers["rate_a"]) * capped("time_f"))[owner]
+    recent = _recent_failovers(tiers, owner, h, a, counts_h, horizon)
+    counts_f, parent, f, _, _ = _branch(usual + recent, budget, filled - r)
+    owner, h, a, r = owner[parent], h[parent], a[parent], r[parent]
+    crew_states = np.where(tiers["call_after"] > 0, np.where(tiers["healed"] > 0, 6, 3), 1)
+    if np.bincount((np.cumsum(counts_h) - counts_h)[owner] + h, crew_states[owner]).max() > MOST_IN_A_LEVEL:
+        raise ChainTooLargeError(f"more than {MOST_IN_A_LEVEL:,} states with the same number of nodes in repair")
+    likelihood = likelihood[parent] + _log_weight(usual[parent], f)
+    branches = tuple((np.cumsum(counts) - counts, counts - 1) for counts in (counts_h, counts_a, counts_r, counts_f))
+    return States(owner, h, a, r, f, likelihood, branches)
+
+
+def _away_for_repair(tiers: Tiers, budget: Floats, horizon: float | None) -> tuple[Counts, Floats]:
+    """How many values of h each tier keeps, and for each of them -log of its probability against the likeliest."""
+    column = tiers[:, None]
+    most = int((tiers["active"] + tiers["spares"]).max())
+    size = min(32, most)
+    while True:
+        h = np.arange(size)
+        failures = filled_slots(column["active"], column["spares"], h) * column["rate_h"]
+        failures = failures + np.maximum(column["spares"] - h, 0) * column["idle_h"]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            odds = failures * column["time_h"] / np.minimum(h + 1, column["crews"])
+            if tiers["call_after"].any():
+                during_visit = np.where(h < column["call_after"], 1, 1 / (1 + 1 / (failures * visit_hours(column))))
+                odds = np.where(column["call_after"] > 0, during_visit, odds)
+            if horizon:
+                odds = np.minimum(odds, failures * horizon / (h + 1))
+            cost = np.cumsum(-np.log(np.where(failures > 0, np.minimum(odds, 1), 0)), axis=1)
+        kept = np.column_stack([np.ones(len(tiers), bool), cost <= budget[:, None]])
+        if size >= most or not kept[:, -1].any():
+            return kept.sum(axis=1), np.column_stack([np.zeros(len(tiers)), cost])[kept]
+        size = min(4 * size, most)
+
+
+def _recent_failovers(
+    tiers: Tiers, owner: Counts, h: Counts, a: Counts, counts_h: Counts, horizon: float | None
+) -> Floats:
+    """Failovers under way because the nodes now away failed a moment ago, or because a visit has just ended."""
+    visits = tiers["call_after"] > 0
+    time_f = tiers["time_f"] + 1e-300
+    time_h = np.minimum(np.where(visits, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
+    fresh = h * (time_f / (time_f + time_h))[owner] + a * (time_f / (time_f + tiers["time_a"]))[owner]
+    spares = tiers["spares"][owner]
+    # Nodes that found no spare start no failover, and each of them takes a while to arrive.
+    fresh = np.minimum(fresh, spares) * (fresh / (1 + fresh)) ** np.maximum(h + a - spares - 1, 0)
+    if visits.any():
+        overtaken = tiers["active"] * tiers["rate_h"] * time_f
+        refilled = np.where(visits, np.maximum(counts_h - 1 - tiers["spares"], 0), 0)[owner]
+        fresh = fresh + refilled * np.minimum(overtaken, 1)[owner] ** (h / np.maximum(refilled, 1))
+    return np.where(tiers["time_f"][owner] > 0, fresh, 0.0)
+
+
+def _branch(mean: Floats, budget: Floats, most: Counts) -> tuple[Counts, Counts, Counts, Floats, Floats]:
+    """Extend each branch by a Poisson count: the sizes, then each child's parent, value, budget and log weight."""
+    log_mean = np.log(mean + 1e-300)
+    mode = np.minimum(mean, most).astype(np.int64)
+    counts = mode + 1
+    growing, left = np.arange(len(mean)), budget
+    while len(growing):
+        left = left + log_mean[growing] - np.log(counts[growing])
+        fits = (left >= 0) & (counts[growing] <= most[growing]) & (mean[growing] > 0)
+        growing, left = growing[fits], left[fits]
+        counts[growing] += 1
+    if counts.sum() > MOST_STATES:
+        raise ChainTooLargeError(f"more than {MOST_STATES:,} states")
+    parent, value = spread(counts)
+    weight = _log_weight(mean[parent], value)
+    spent = np.where(value > mode[parent], _log_weight(mean, mode)[parent] - weight, 0.0)
+    return counts, parent, value, budget[parent] - spent, weight
+
+
+def _log_weight(mean: Floats, value: Counts) -> Floats:
+    log_factorial = np.cumsum(np.log(np.maximum(np.arange(value.max() + 1), 1)))
+    return value * np.log(mean + 1e-300) - log_factorial[value]

@@ -1,0 +1,46 @@
+"""Seeded random tiers, from everyday ones to ones in which every time is like every other."""
+
+import math
+
+import numpy as np
+
+from explorer.solvers.tiers import TIER, record
+
+
+def between(rng, low, high):
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def random_tier(rng, most_active=5, most_spares=3, visit=False, repair=True, slack=(0, 12)):
+    harsh = rng.random() < 0.5
+    active, spares = rng.randint(1, most_active), rng.randint(0, most_spares)
+
+    def rate(chance):
+        return 1 / between(rng, 10 if harsh else 500, 3e4) if rng.random() < chance else 0.0
+
+    def hours(longest):
+        return between(rng, 1e-3, 300 if harsh else longest) if rng.random() < 0.9 else 0.0
+
+    tier = {
+        "active": active,
+        "needed": max(1, active - rng.randint(slack[0], max(slack[0], min(active - 1, slack[1])))),
+        "spares": spares,
+    }
+    tier |= {"rate_h": rate(1 if visit else 0.85), "time_h": hours(2) * 30 if repair else math.inf}
+    tier |= {"rate_r": rate(0.6), "time_r": hours(0.3), "crews": rng.choice([1, 2, math.inf, math.inf])}
+    if spares:
+        tier |= {"rate_a": rate(0.5), "time_a": hours(5) + 1e-3, "time_f": hours(0.5)}
+        warmth = rng.choice([(0, 0), (1, 1), (1, rng.random()), (rng.random(), rng.random())])
+        tier |= {"idle_h": tier["rate_h"] * warmth[0], "idle_a": tier["rate_a"] * warmth[1]}
+    if visit:
+        tier |= {"call_after": rng.randint(1, min(active + spares, active + spares - tier["needed"] + 2))}
+        tier |= {"notice": hours(1), "travel": hours(72), "work": hours(4), "time_h": 0.0, "crews": math.inf}
+        if rng.random() < 0.5:
+            tier |= {"preventive_rate": 1 / between(rng, 100, 1e4), "preventive_takes": hours(1)}
+        if rng.random() < 0.5:
+            tier |= {"healed": rng.uniform(0.1, 0.99), "monitor_rate": rate(0.8)}
+    return tier
+
+
+def as_array(tiers):
+    return np.array([record(**tier) for tier in tiers], TIER)
