@@ -1,0 +1,79 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+from pathlib import Path
+
+from explorer.errors import InputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding of a file that begins with these bytes: by its mark, its zero bytes, or else UTF-8 or Windows'."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:4000:2].count(0), start[1:4000:2].count(0)
+    if max(even, odd) > len(start[:4000]) / 5 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """The text of a file, with Unix line ends."""
+    encoding = encoding_of(data + b"\n\n")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode(encoding, errors="replace")
+    if encoding == "cp1252":  # other code pages use the five bytes that this one leaves out; keep them apart
+        text = "".join(chr(0x100 + byte) if char == "\ufffd" else char for char, byte in zip(text, data, strict=True))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The decoded file. Raises `InputError` if it cannot be read or is larger than `most_bytes`."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    if len(data) > most_bytes:
+        raise InputError(Problem(f"the file is larger than the limit of {most_bytes / 2**20:g} MiB.", str(path)))
+    return decode(data)
+
+
+def unreadable(path: Path, error: Exception) -> InputError:
+    """The error for a file that could not be opened."""
+    return InputError(Problem(f"cannot read it: {getattr(error, 'strerror', error)}. Check the path.", str(path)))
+
+
+def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
+    """Write UTF-8 through a temporary file, so that a failure leaves what was there."""
+    draft = path.parent / f".{path.name[:100]}.{os.getpid()}.tmp"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(text.encode("utf-8", errors="backslashreplace"))
+            if not overwrite:
+                path.touch(exist_ok=False)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        if not overwrite and os.path.lexists(path):
+            raise InputError(
+                Problem("it exists already and was left as it is. Give another name.", str(path))
+            ) from None
+        raise InputError(Problem(f"cannot write it: {error.strerror}. Choose another place.", str(path))) from None

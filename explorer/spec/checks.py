@@ -1,0 +1,69 @@
+"""Faults and oddities that show only across the sections of a spec whose every value reads well."""
+
+from explorer.errors import suggestion
+from explorer.spec import limits
+from explorer.spec.model import Spec
+from explorer.spec.options import Faults, offers_of
+
+
+def faults_of(spec: Spec) -> Faults:
+    faults: Faults = []
+    for name in spec.tiers:
+        offers_of(spec, name, faults)
+    return list(dict.fromkeys([*faults, *_requirements(spec), *_resources(spec), *_recovery(spec)]))
+
+
+def _requirements(spec: Spec) -> Faults:
+    wants, faults = spec.requirements, Faults()
+    if not spec.tiers and not spec.disaster_recovery:
+        faults.append(((), '"tiers" is missing. Write, for example, tiers: {web: {node: vm, throughput: 1200}}.'))
+    if spec.tiers and wants.target is None and wants.budget is None and not wants.job:
+        faults.append((("requirements",), "there is no target. Add availability: 99.9%, downtime or a budget."))
+    if wants.confidence == 1:
+        faults.append((("requirements", "confidence"), "no design meets every draw. Ask for less, such as 95%."))
+    if wants.job and len(spec.tiers) != 1:
+        faults.append((("requirements", "job"), f"a job runs on one tier, and there are {len(spec.tiers)}. Keep one."))
+    corrupts = any(hardening.corrupt for hardening in spec.hardening.values())
+    if spec.transient_faults and spec.transient_faults.corrupt_recovery is None and corrupts:
+        faults.append((("transient_faults",), '"corrupt_recovery" is missing. Write, for example, 6h.'))
+    if sum(place.zones.count for place in spec.deployments.values() if place.zones) > limits.ZONES:
+        faults.append((("deployments",), f"the deployments are past the limit of {limits.ZONES} zones in all."))
+    return faults
+
+
+def _resources(spec: Spec) -> Faults:
+    used = {name for node in spec.nodes.values() for name in node.uses}
+    return [
+        (("requirements", "limits", name), f"no node uses this. {suggestion(name, used) or 'Add uses to the nodes.'}")
+        for name in spec.requirements.limits
+        if name not in used
+    ]
+
+
+def _recovery(spec: Spec) -> Faults:
+    wants, plan, faults = spec.requirements, spec.disaster_recovery, Faults()
+    if plan and not (wants.rto or wants.rpo):
+        faults.append((("disaster_recovery",), "nothing is required of it. Add requirements.rto or rpo."))
+    if plan and not plan.sites:
+        faults.append((("disaster_recovery", "sites"), "there is no site. Add one, such as zurich: {rate: 2MiB/s}."))
+    for objective, size in (("rto", "image_size"), ("rpo", "backup_size")):
+        if getattr(wants, objective) and not plan:
+            faults.append((("requirements", objective), "there is no site to recover to. Add disaster_recovery."))
+        elif getattr(wants, objective) and not getattr(plan, size):
+            faults.append((("disaster_recovery",), f'"{size}" is missing, and {objective} needs it. Write, say, 4GiB.'))
+    return faults
+
+
+def oddities_of(spec: Spec) -> list[str]:
+    """Warnings about input that is valid but has no effect, which is seldom what was meant."""
+    wants, found = spec.requirements, list(spec._context.notes)
+    carries = any(offer.option.throughput is not None for name in spec.tiers for offer in offers_of(spec, name))
+    if wants.throughput is None and carries and not wants.job:
+        found.append("requirements.throughput is not set, so the tiers' throughput has no load to carry.")
+    if wants.throughput is not None and spec.tiers and not carries:
+        found.append("No tier states its throughput, so requirements.throughput has no effect.")
+    if spec.transient_faults and not spec.hardening:
+        found.append("No hardening says what transient faults do, so all of them count as masked.")
+    if wants.max_corrupt is not None and not spec.transient_faults:
+        found.append("There are no transient_faults, so requirements.max_corrupt has no effect.")
+    return found

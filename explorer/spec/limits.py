@@ -1,0 +1,15 @@
+"""The largest input accepted. Each limit is far above real use; docs/spec.md lists them."""
+
+FILE_BYTES = 2 * 2**20
+NESTING = 32
+VALUES = 200_000
+"""Keys and values in a spec, with every alias expanded."""
+TIERS = 200
+NODES_IN_A_TIER = 100_000
+COMPONENTS_IN_A_STACK = 32
+VARIANTS = 500_000
+"""Combinations of everything but node counts, over all tiers."""
+ZONES = 9
+"""Over all deployments: every combination of zones that are out is evaluated."""
+LARGEST_NUMBER = 1e15
+SMALLEST_NUMBER = 1e-30

@@ -1,0 +1,81 @@
+"""A file or a dict to a checked `Spec`, with every fault reported at once."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from explorer.errors import InputError, Problem, quoted
+from explorer.files import read_text
+from explorer.spec import limits
+from explorer.spec.checks import faults_of
+from explorer.spec.document import Document, from_data, parse
+from explorer.spec.model import Spec
+from explorer.spec.options import ON_PREM
+from explorer.spec.overrides import override
+from explorer.spec.values import Context
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Spec:
+    """Read a spec from a path or a dict. `overrides` maps dotted keys to values, as `--set` does.
+
+    Raises `InputError` with every fault found.
+    """
+    if isinstance(source, Mapping):
+        document, folder = from_data(source, "spec"), Path()
+    else:
+        path = Path(source)
+        document, folder = parse(read_text(path, limits.FILE_BYTES), str(path)), path.parent
+    return checked(document, folder, overrides or {})
+
+
+def changed(spec: Spec, overrides: Mapping[str, Any]) -> Spec:
+    """The spec as it would load with these further overrides."""
+    old = spec._document
+    return checked(Document(old.data, old.file, old.marks, list(old.overridden)), spec._context.folder, overrides)
+
+
+def checked(document: Document, folder: Path, overrides: Mapping[str, Any]) -> Spec:
+    if not isinstance(document.data, dict) or not document.data:
+        found = (
+            "the spec is empty" if not document.data else f"a spec is a mapping, and this is {quoted(document.data)}"
+        )
+        raise InputError(Problem(f"{found}. Run `explore init` for a starter spec.", document.file, 1, 1))
+    for key, value in overrides.items():
+        override(document, key, value)
+    # A section whose entries are all commented out is null, and means the same as no section.
+    data = {key: value for key, value in document.data.items() if value is not None or key not in Spec.model_fields}
+    if len(_entries(data, "tiers")) > limits.TIERS:
+        raise InputError(document.problem(("tiers",), f"the spec is past the limit of {limits.TIERS} tiers."))
+
+    context = _context(data, folder)
+    problems = list(document.problems)
+    try:
+        spec = Spec.model_validate(data, context=context)
+    except ValidationError as error:
+        for fault in error.errors():
+            message = fault["msg"].removeprefix("Value error, ")
+            problems.append(document.problem(fault["loc"], message, at_key=fault["type"] == "key"))
+    else:
+        spec._document, spec._context = document, context
+        problems += [document.problem(path, message) for path, message in faults_of(spec)]
+    if problems:
+        raise InputError(*sorted(problems, key=lambda problem: (problem.line or 0, problem.column or 0)))
+    return spec
+
+
+def _entries(data: dict[str, Any], section: str) -> dict[str, Any]:
+    return data[section] if isinstance(data.get(section), dict) else {}
+
+
+def _context(data: dict[str, Any], folder: Path) -> Context:
+    sections = ("components", "nodes", "deployments", "repair_policies", "hardening")
+    names = {section: list(_entries(data, section)) for section in sections}
+    names["deployments"] = names["deployments"] or [ON_PREM]
+    names["repair_policies"].append("none")
+    names["spare_modes"] = ["cold", "hot", *names["components"]]
+    return Context(folder, names, _entries(data, "requirements").get("horizon") is not None)

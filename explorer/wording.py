@@ -1,0 +1,70 @@
+"""Figures in words, the same in every message and report."""
+
+import math
+
+YEAR = 8760.0
+
+
+def number(value: float, digits: int = 3) -> str:
+    """With thousands separators, and at least `digits` significant digits."""
+    if not value or not math.isfinite(value):
+        return f"{value:g}"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+", "e")
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def money(value: float) -> str:
+    """Whole units from 100 up, cents below."""
+    return (
+        f"{value:,.0f}"
+        if abs(value) >= 100 or value == round(value)
+        else f"{value:,.2f}"
+        if abs(value) >= 0.1
+        else number(value)
+    )
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{number(100 * share, digits)}%"
+
+
+def availability(down: float) -> str:
+    """As a percentage with two digits beyond its nines, rounded down so that it never flatters."""
+    if down < 1e-12:
+        return "100%" if not down else "> 99.9999999999%"
+    places = max(math.ceil(-math.log10(down) - 1e-9) - 1, 2)
+    lost = math.ceil(down * 10 ** (places + 2) * (1 - 1e-9))
+    text = f"{(10 ** (places + 2) - lost) / 10**places:.{places}f}"
+    return text.rstrip("0").rstrip(".") + "%"
+
+
+def nines(down: float) -> str:
+    """Rounded down to two decimals."""
+    return "∞" if not down else f"{math.floor(-100 * math.log10(down) + 1e-6) / 100:.2f}"
+
+
+def duration(hours: float) -> str:
+    """In the largest unit that gives a handy number."""
+    for unit, length, least in (("yr", YEAR, 2), ("d", 24, 3), ("h", 1, 2), ("min", 1 / 60, 2), ("s", 1 / 3600, 1)):
+        if hours >= least * length * (1 - 1e-9):
+            return f"{number(hours / length)} {unit}"
+    return "0 s" if not hours else f"{number(hours * 3.6e6)} ms" if hours * 3.6e6 >= 1 else "< 1 ms"
+
+
+def downtime(down: float) -> str:
+    """Time down in a year."""
+    return duration(down * YEAR)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def huge(count: int) -> str:
+    """A count that may be too large for a float."""
+    if count < 10**9:
+        return f"{count:,}"
+    power = math.floor(math.log10(count))
+    return f"{count / 10**power:.1f}e{power}"
