@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN = .venv/bin
+SPEC ?= specs/ecommerce.yaml
+
+.PHONY: run test lint docs bench
+
+run: .venv/.run
+	@$(BIN)/explore $(SPEC) $(ARGS)
+
+test: .venv/.test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/.run
+	$(BIN)/python -m docs.generate
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks.speed
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+.venv/.test .venv/.dev: .venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[$*]'
+	@touch .venv/.run .venv/.test $@

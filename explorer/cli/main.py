@@ -1,0 +1,63 @@
+"""The `explore` script."""
+
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+from explorer.cli.commands import COMMANDS
+from explorer.errors import InputError, printable
+
+FOUND, NONE_FOUND, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 70, 130, 141
+
+
+def entry() -> None:
+    """Set the process up for a quick start, run, and exit."""
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # the matrices are small, and threads only get in each other's way
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package's metadata
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    status = main(sys.argv[1:])
+    gc.freeze()  # spares the collection at exit
+    sys.exit(status)
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    debug, arguments = "--debug" in arguments, [argument for argument in arguments if argument != "--debug"]
+    name = arguments.pop(0) if arguments and arguments[0] in COMMANDS else ""
+    try:
+        command = import_module(f"explorer.cli.{name or 'search'}").command
+        with command.make_context(f"explore {name}".strip(), arguments, help_option_names=["-h", "--help"]) as context:
+            status = command.invoke(context) or FOUND
+        sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except InputError as error:
+        if debug:
+            raise
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        if debug:
+            raise
+        print(printable(f"explore failed: {type(error).__name__}: {error}. --debug shows where."), file=sys.stderr)
+        return INTERNAL_ERROR
+    return int(status)

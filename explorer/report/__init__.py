@@ -1,0 +1,1 @@
+"""Results for people. Everything here reads only a result."""

@@ -1,0 +1,21 @@
+"""The sections of the answer, in order. Each yields nothing where it does not apply."""
+
+from explorer.report.terminal import answer, tradeoffs
+from explorer.report.terminal.parts import show
+from explorer.result.result import Result
+
+SECTIONS = (
+    answer.headline,
+    answer.diagnosis,
+    answer.design,
+    answer.requirements,
+    answer.shares,
+    tradeoffs.front,
+    tradeoffs.ranking,
+    tradeoffs.alternatives,
+    tradeoffs.effort,
+)
+
+
+def show_result(result: Result) -> None:
+    show(part for section in SECTIONS for part in section(result))

@@ -1,0 +1,110 @@
+"""The designs around the chosen one: the front, the ranking and the choices that lost."""
+
+from rich.text import Text
+
+from explorer import wording
+from explorer.report import words
+from explorer.report.terminal.answer import Parts
+from explorer.report.terminal.parts import heading, indented, table, text
+from explorer.result.design import Design
+from explorer.result.result import Result
+
+RANKS_SHOWN = 5
+RANKS_SHOWN_OF_ALL = 50
+
+
+def _signed(amount: float) -> str:
+    return f"{'+' if amount >= 0 else '-'}{wording.money(abs(amount))}"
+
+
+def _differences(design: Design, chosen: Design) -> str:
+    return words.change_words(design, chosen) or "this design"
+
+
+def front(result: Result) -> Parts:
+    if not (best := result.best) or not best.tiers or best.job_hours is not None or not best.unavailability:
+        return
+    aim, rows = result.target or best.unavailability, []
+    for label, allowed in (("one nine less", min(10 * aim, 1.0)), ("chosen", aim), ("one nine more", aim / 10)):
+        design = best if label == "chosen" else words.cheapest_within(result.front, allowed)
+        if design is None and allowed < 1e-9 and result.front[-1].unavailability <= 1e-9:
+            rows.append([label, "", "", "", "past the front's end, nine nines"])
+        elif design is None:
+            rows.append(
+                [
+                    label,
+                    "",
+                    "",
+                    "",
+                    f"none found; the front ends at {wording.nines(result.front[-1].unavailability)} nines",
+                ]
+            )
+        else:
+            same = "" if label == "chosen" else "the chosen design"
+            extra = "" if label == "chosen" else _signed(design.cost - best.cost)
+            rows.append(
+                [
+                    label,
+                    wording.nines(design.unavailability),
+                    wording.money(design.cost),
+                    extra,
+                    words.change_words(design, best) or same,
+                ]
+            )
+    yield heading(f"The price of a nine ({wording.counted(len(result.front), 'design')} on the front)")
+    yield table([">", ">nines", f">{result.currency}/yr", ">change", "what differs"], rows)
+
+
+def ranking(result: Result) -> Parts:
+    chosen = result.best or result.closest
+    if not chosen or len(result.ranking) < 2 or chosen.job_hours is not None:
+        return
+    whole_space = result.search is not None and len(result.ranking) == result.search.combinations
+    shown = result.ranking[: RANKS_SHOWN_OF_ALL if whole_space else RANKS_SHOWN]
+    yield heading(f"Best balance of cost and downtime (top {len(shown)} of {len(result.ranking):,})")
+    rows: list[list[str | Text]] = [
+        [
+            str(place),
+            wording.money(design.cost),
+            wording.downtime(design.unavailability),
+            f"{design.distance:.3f}",
+            text("met", "green") if design.meets_target else text("missed", "red"),
+            _differences(design, chosen),
+        ]
+        for place, design in enumerate(shown, 1)
+    ]
+    yield table([">#", f">{result.currency}/yr", ">downtime", ">distance", ">target", "what differs"], rows)
+    if (
+        cheapest := next((d for d in result.ranking if d.total_cost_rank == 1), None)
+    ) and cheapest.total_cost is not None:
+        total = f"{wording.money(cheapest.total_cost)} {result.currency} a year"
+        missed = "" if cheapest.meets_target else ", which misses the target"
+        yield text("")
+        yield indented(
+            f"With the cost of downtime, the lowest total is {total}: {_differences(cheapest, chosen)}{missed}."
+        )
+
+
+def alternatives(result: Result) -> Parts:
+    if not result.alternatives or not result.best:
+        return
+    yield heading("Why not the others")
+    rows = []
+    for other in result.alternatives:
+        extra = "" if other.extra_cost is None else ("" if other.design else "≥ ") + _signed(other.extra_cost)
+        why = [words.change_words(other.design, result.best) if other.design else "", other.reason or ""]
+        rows.append([other.tier, f"{other.axis} {other.choice}", extra, ". ".join(filter(None, why))])
+    yield table(["tier", "choice", f">{result.currency}/yr", "its best design"], rows)
+
+
+def effort(result: Result) -> Parts:
+    if search := result.search:
+        combined = (
+            f" ({wording.huge(search.combinations)} combinations)" if search.combinations > search.designs else ""
+        )
+        rest = "pruned" if result.status != "best_found" else "pruned or not reached"
+        yield heading(
+            f"{wording.huge(search.designs)} tier designs{combined}: "
+            f"{search.solved:,} solved exactly, {wording.huge(search.pruned)} {rest}.",
+            "dim",
+        )

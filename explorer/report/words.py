@@ -1,0 +1,122 @@
+"""Designs and results in words, the same in the terminal, the page and the spreadsheet."""
+
+from explorer import wording
+from explorer.result.design import Design, TierDesign
+from explorer.result.explanation import Cause, Check, Expense
+from explorer.result.result import Result
+
+CAUSES: dict[Cause, str] = {
+    "failover": "failover",
+    "restart": "restart or fix in place",
+    "repair": "waiting for repair",
+    "maintenance": "preventive visits",
+    "election": "replacing the leader",
+    "provider": "the provider",
+}
+EXPENSES: dict[Expense, str] = {
+    "nodes": "active nodes",
+    "spares": "spares",
+    "contracts": "contracts",
+    "calls": "calls and visits",
+    "service": "managed service",
+    "storage": "checkpoint storage",
+}
+_REQUIREMENTS = {
+    "max_corrupt": "corrupt requests",
+    "limits": "",
+    "job": "job time",
+    "rto": "chance of RTO",
+    "rpo": "chance of RPO",
+}
+
+
+def tier_words(tier: TierDesign) -> str:
+    """For example "6 × rC, 5 needed, 1 cold spare, bronze repair"."""
+    if tier.service:
+        return f"{tier.service} (managed)"
+    parts = [f"{tier.active:,} × {tier.node}", f"{tier.needed:,} needed"]
+    if tier.spares and tier.spare_mode in ("cold", "hot"):
+        parts.append(wording.counted(tier.spares, f"{tier.spare_mode} spare"))
+    elif tier.spares:
+        parts.append(f"{wording.counted(tier.spares, 'warm spare')} (up to {tier.spare_mode})")
+    if tier.repair:
+        parts.append("no repair" if tier.repair == "none" else f"{tier.repair} repair")
+    if tier.call_after:
+        parts.append(
+            "call when down"
+            if tier.call_after == "down"
+            else f"call after {wording.counted(tier.call_after, 'failure')}"
+        )
+    if tier.preventive_every_hours:
+        parts.append(f"preventive visit every {wording.duration(tier.preventive_every_hours)}")
+    if tier.hardening:
+        parts.append(f"{tier.hardening} hardening")
+    if tier.deployment != "on_prem":
+        parts.append(f"in {tier.deployment}")
+    if tier.zones and tier.zones > 1:
+        parts.append(f"over {tier.zones} zones")
+    if tier.checkpoint:
+        place = f" to {tier.checkpoint.storage}" if tier.checkpoint.storage else ""
+        parts.append(f"checkpoint{place} every {wording.duration(tier.checkpoint.every_hours)}")
+    return ", ".join(parts)
+
+
+def changes(design: Design, chosen: Design) -> dict[str, str]:
+    """For each tier that differs from the chosen design, the parts of its description that are new."""
+    found = {}
+    for name, tier in design.tiers.items():
+        if tier is not chosen.tiers[name] and (new := tier_words(tier).split(", ")) != (
+            old := tier_words(chosen.tiers[name]).split(", ")
+        ):
+            parts = [part for part in new if part not in old]
+            if chosen.tiers[name].spares and tier.spares == 0:
+                parts.append("no spares")
+            if (chosen.tiers[name].zones or 1) > 1 and tier.zones == 1:
+                parts.append("one zone")
+            found[name] = ", ".join(parts or new)
+    return found
+
+
+def change_words(design: Design, chosen: Design, most: int = 3) -> str:
+    """How a design differs from the chosen one, naming at most so many tiers."""
+    parts = [f"{name}: {words}" if len(design.tiers) > 1 else words for name, words in changes(design, chosen).items()]
+    rest = f"; {wording.counted(len(parts) - most, 'more tier')}" if len(parts) > most else ""
+    return "; ".join(parts[:most]) + rest
+
+
+def check_words(check: Check, currency: str) -> tuple[str, str, str]:
+    """A requirement's name, what is wanted and what is reached."""
+
+    def show(value: float) -> str:
+        if check.unit == "unavailability":
+            return f"{wording.availability(value)} ({wording.downtime(value)}/yr)"
+        if check.unit == "money":
+            return f"{wording.money(value)} {currency}/yr"
+        if check.unit == "hours":
+            return wording.duration(value)
+        return wording.percent(value) if check.unit == "share" else wording.number(value, 4)
+
+    name = _REQUIREMENTS.get(check.requirement, check.requirement) or str(check.subject)
+    sign = "≤" if check.at_most and check.unit != "unavailability" else "≥"
+    where = f" ({check.subject})" if check.subject and check.requirement != "limits" else ""
+    return name, f"{sign} {show(check.wanted)}", show(check.reached) + where
+
+
+def status_words(result: Result) -> str:
+    """What kind of answer this is, and how far it is proven."""
+    by_budget = result.target is None and any(check.requirement == "budget" for check in result.checks)
+    by_budget = by_budget and not (result.best and (result.best.job_hours or not result.best.tiers))
+    if result.status == "infeasible":
+        return "No design meets the requirements"
+    if result.status == "optimal":
+        return "The most available design within the budget, proven" if by_budget else "The cheapest design, proven"
+    if result.best is None:
+        return "No design found; one may still exist"
+    if result.gap is None:
+        return "The best design found, not proven"
+    gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if by_budget else 'cost'}"
+    return f"The best design found, not proven: the optimum is at most {gap}"
+
+
+def cheapest_within(front: list[Design], unavailability: float) -> Design | None:
+    return next((design for design in front if design.unavailability <= unavailability * (1 + 1e-9)), None)

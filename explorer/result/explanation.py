@@ -1,0 +1,86 @@
+"""Why the answer is what it is."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from explorer.result.design import Design
+
+Cause = Literal["failover", "restart", "repair", "maintenance", "election", "provider"]
+Unit = Literal["unavailability", "share", "money", "number", "hours"]
+Expense = Literal["nodes", "spares", "contracts", "calls", "service", "storage"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One requirement beside what the design reaches."""
+
+    requirement: str
+    """Its key under `requirements`."""
+    subject: str | None = None
+    """The tier or the resource that it is about."""
+    unit: Unit
+    at_most: bool
+    wanted: float
+    reached: float
+    met: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class TierBreakdown:
+    expenses: dict[Expense, float]
+    """Adds up to the tier's cost."""
+    downtime: dict[Cause, float]
+    """The tier's part of the service's unavailability."""
+    requests_lost: float = 0.0
+    """The share of its requests that go to a node whose failure is not yet detected."""
+    node_mttf_hours: float | None = None
+    """Mean time until one serving node fails in any way."""
+    outages_per_year: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breakdown:
+    """Where the money goes and the downtime comes from. The tiers and the zones add up to the unavailability."""
+
+    tiers: dict[str, TierBreakdown]
+    zone_unavailability: float = 0.0
+    survives_zone_loss: bool | None = None
+    """None where no tier is in a deployment with zones."""
+    requests_lost: float = 0.0
+    outages_per_year: float | None = None
+    """Outages that the nodes cause; those of zones and managed services are not counted."""
+    mean_outage_hours: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """A reason why no design meets the requirements."""
+
+    requirement: str
+    tier: str | None = None
+    reason: str
+    remedies: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """A choice that lost in one tier: the best design that makes it, or the reason that there is none."""
+
+    tier: str
+    axis: Literal["node", "service", "deployment", "strategy", "repair", "hardening"]
+    choice: str
+    design: Design | None = None
+    extra_cost: float | None = None
+    """Per year, over the best design. Without a design, the least that it could be."""
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    """How much of the space was looked at. Counts are of tier designs, apart from `combinations`."""
+
+    method: str
+    designs: int
+    pruned: int
+    solved: int
+    combinations: int

@@ -1,0 +1,45 @@
+"""The result of one search."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from explorer.result.design import Design, RankedDesign
+from explorer.result.explanation import Alternative, Breakdown, Check, Effort, Finding
+from explorer.result.serialise import to_json
+
+Status = Literal["optimal", "best_found", "infeasible"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best design with its front, ranking and explanation. docs/results.md describes each field."""
+
+    version: int = 1
+    status: Status
+    """`optimal` and `infeasible` are proven. Anything less is `best_found`."""
+    best: Design | None
+    front: list[Design]
+    ranking: list[RankedDesign]
+    name: str | None = None
+    currency: str = "USD"
+    target: float | None = None
+    """The unavailability allowed."""
+    horizon_hours: float | None = None
+    lower_bound: float | None = None
+    """For `best_found`: the least that the optimum can cost or, with a budget and no target, be down."""
+    gap: float | None = None
+    """For `best_found`: the share of its figure by which `best` may be above the optimum."""
+    closest: Design | None = None
+    """Without a best design, the one that comes nearest. `checks` and `breakdown` then describe it."""
+    checks: list[Check] = field(default_factory=list)
+    breakdown: Breakdown | None = None
+    diagnosis: list[Finding] = field(default_factory=list)
+    alternatives: list[Alternative] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    search: Effort | None = None
+    inputs: dict[str, Any] = field(default_factory=dict)
+    """The spec as written, with overrides applied."""
+
+    def to_json(self) -> str:
+        """The JSON result, as `explore --json` prints it."""
+        return to_json(self)

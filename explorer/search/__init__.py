@@ -1,0 +1,1 @@
+"""Pruning, fronts and proofs. `run.explore` turns a spec into one `Result`."""

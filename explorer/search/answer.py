@@ -1,0 +1,120 @@
+"""From what a search found to a `Result`."""
+
+import itertools
+import math
+from dataclasses import replace
+
+from explorer.errors import InputError
+from explorer.errors import Problem as Fault
+from explorer.result.design import RankedDesign
+from explorer.result.explanation import Alternative, Effort, Finding
+from explorer.result.result import Result, Status
+from explorer.search.breakdown import breakdown
+from explorer.search.cautions import cautions
+from explorer.search.describe import Describer, tidy
+from explorer.search.fronts import distances, front_of, near_target
+from explorer.search.problem import Found, Outcome, Problem
+from explorer.space.tier import TierChoice
+from explorer.spec.model import Spec
+from explorer.wording import huge
+
+RANK_ALL_AT_MOST = 20_000
+
+
+def blank(spec: Spec, status: Status) -> Result:
+    """A result that says what was asked and holds no design yet."""
+    wants = spec.requirements
+    return Result(
+        status=status,
+        best=None,
+        front=[],
+        ranking=[],
+        name=spec.name,
+        currency=spec.currency,
+        target=wants.target,
+        horizon_hours=wants.horizon,
+        inputs=spec._document.data,
+    )
+
+
+def effort(problem: Problem, method: str) -> Effort:
+    sizes = [tier.size for tier in problem.space.tiers]
+    solved = sum(map(len, problem.solved))
+    return Effort(
+        method=method, designs=sum(sizes), pruned=sum(sizes) - solved, solved=solved, combinations=math.prod(sizes)
+    )
+
+
+def every_design(problem: Problem) -> list[Outcome]:
+    """The whole space, evaluated. Raises `InputError` if it is not small."""
+    if (count := math.prod(tier.size for tier in problem.space.tiers)) > RANK_ALL_AT_MOST:
+        message = (
+            f"the space holds {huge(count)} designs, past the limit of {RANK_ALL_AT_MOST:,} for ranking all. "
+            "Narrow `extra` and `spares`, or leave the flag out."
+        )
+        raise InputError(Fault(message, key="--rank all"))
+    per_tier = [
+        [
+            TierChoice(variant, n, s)
+            for variant, active, spares, most_active, most_spares in tier.ranges.tolist()
+            for n in range(active, most_active + 1)
+            for s in range(spares, most_spares + 1)
+        ]
+        for tier in problem.space.tiers
+    ]
+    return [design for design in problem.outcomes(list(itertools.product(*per_tier))) if not math.isnan(design.down)]
+
+
+def answer(
+    problem: Problem,
+    found: Found,
+    *,
+    ranked: list[Outcome] | None = None,
+    closest: Outcome | None = None,
+    diagnosis: list[Finding] | None = None,
+    alternatives: list[Alternative] | None = None,
+) -> Result:
+    """`ranked` replaces the designs near the target in the ranking."""
+    describer, best = Describer(problem), found.best
+    front, chosen = front_of(found.front, best), best or closest
+    if ranked is None:
+        ranked = near_target(front, chosen, problem.goal.down) if chosen else []
+    gap = None
+    if best and not found.proven and found.lower_bound is not None:
+        figure = best.down if problem.goal.down is None else best.cost
+        gap = max(1 - found.lower_bound / figure, 0.0) if figure else 0.0
+    status: Status = "best_found" if not found.proven else "optimal" if best else "infeasible"
+    return replace(
+        blank(problem.spec, status),
+        best=describer.design(best) if best else None,
+        front=[describer.design(design) for design in front],
+        ranking=_ranking(describer, ranked),
+        lower_bound=None if found.proven else found.lower_bound,
+        gap=gap,
+        closest=describer.design(closest) if closest and not best else None,
+        checks=describer.checks(chosen) if chosen else [],
+        breakdown=breakdown(describer, chosen) if chosen else None,
+        diagnosis=diagnosis or [],
+        alternatives=alternatives or [],
+        warnings=[*cautions(problem, chosen), *found.notes],
+        search=effort(problem, found.method),
+    )
+
+
+def _ranking(describer: Describer, designs: list[Outcome]) -> list[RankedDesign]:
+    price, goal = describer.problem.spec.downtime_cost, describer.problem.goal
+    totals = [design.cost + (price or 0.0) * design.down for design in designs]
+    place = {row: rank for rank, row in enumerate(sorted(range(len(designs)), key=totals.__getitem__), 1)}
+    ranking = [
+        RankedDesign(
+            **vars(describer.design(design)),
+            distance=distance,
+            meets_target=design.meets(goal),
+            total_cost=None if price is None else tidy(totals[row]),
+            total_cost_rank=None if price is None else place[row],
+        )
+        for row, (design, distance) in enumerate(
+            zip(designs, distances([d.cost for d in designs], [d.down for d in designs]), strict=True)
+        )
+    ]
+    return sorted(ranking, key=lambda design: (design.distance, design.cost))

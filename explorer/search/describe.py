@@ -1,0 +1,118 @@
+"""Evaluated designs in the user's terms."""
+
+import numpy as np
+
+from explorer.result.design import Design, TierDesign
+from explorer.result.explanation import Check, Unit
+from explorer.search.problem import TOLERANCE, Outcome, Problem
+from explorer.space import sizing
+from explorer.space.classes import preventive_hours
+from explorer.space.tier import TierChoice
+
+
+def tidy(cost: float) -> float:
+    """A cost without the noise that summing leaves in its last digits."""
+    return float(f"{cost:.13g}")
+
+
+class Describer:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        number = {tier.name: place for place, tier in enumerate(problem.space.tiers)}
+        self.order = {name: number[name] for name in problem.spec.tiers}
+        """Each tier's place in the space, in the order of the spec."""
+        self._tiers: list[dict[TierChoice, TierDesign]] = [{} for _ in number]
+
+    def design(self, outcome: Outcome) -> Design:
+        tiers = {name: self.tier(number, outcome.choice[number]) for name, number in self.order.items()}
+        fees: dict[str, float] = {}
+        for (field, name), price in self.problem.space.fees.items():
+            if any(getattr(tier, field) == name for tier in tiers.values()):
+                fees[name] = fees.get(name, 0.0) + price
+        return Design(
+            cost=tidy(outcome.cost), unavailability=outcome.down, corrupt=outcome.corrupt, tiers=tiers, fees=fees
+        )
+
+    def tier(self, number: int, choice: TierChoice) -> TierDesign:
+        if choice not in self._tiers[number]:
+            self._tiers[number][choice] = self._tier(number, choice)
+        return self._tiers[number][choice]
+
+    def checks(self, outcome: Outcome) -> list[Check]:
+        """Each requirement beside what the design reaches."""
+        wants, space = self.problem.spec.requirements, self.problem.space
+        ceilings: list[tuple[str, str | None, Unit, float | None, float]] = [
+            ("availability", None, "unavailability", wants.target, outcome.down),
+            ("max_corrupt", None, "share", wants.max_corrupt, outcome.corrupt),
+            ("budget", None, "money", wants.budget, tidy(outcome.cost)),
+            *(
+                ("limits", name, "number", most, used)
+                for (name, most), used in zip(space.limits.items(), outcome.uses, strict=True)
+            ),
+        ]
+        checks = [
+            Check(
+                requirement=key,
+                subject=subject,
+                unit=unit,
+                at_most=True,
+                wanted=most,
+                reached=got,
+                met=got <= most * TOLERANCE,
+            )
+            for key, subject, unit, most, got in ceilings
+            if most is not None
+        ]
+        carried = {name: self.capacity(number, outcome.choice[number]) for name, number in self.order.items()}
+        if wants.throughput is not None and (
+            limiting := [(load, name) for name, load in carried.items() if load is not None]
+        ):
+            load, name = min(limiting)
+            met = load * TOLERANCE**2 >= wants.throughput
+            checks.insert(
+                0,
+                Check(
+                    requirement="throughput",
+                    subject=name,
+                    unit="number",
+                    at_most=False,
+                    wanted=float(wants.throughput),
+                    reached=tidy(load),
+                    met=met,
+                ),
+            )
+        return checks
+
+    def capacity(self, number: int, choice: TierChoice) -> float | None:
+        """Service requests that the tier carries with all its active nodes up."""
+        variant = self.problem.space.tiers[number].variants[choice.variant]
+        option = variant.offer.option
+        if option.throughput is None:
+            return None
+        kept = self.problem.spec.hardening[variant.hardening].throughput if variant.hardening else 1.0
+        return float(sizing.carried(option.throughput, np.array([choice.active]))[0]) * kept / option.load
+
+    def _tier(self, number: int, choice: TierChoice) -> TierDesign:
+        tier = self.problem.space.tiers[number]
+        variant, values = tier.variants[choice.variant], self.problem.exact(number, [choice])
+        service, policy = variant.offer.option.service, self.problem.spec.repair_policies.get(variant.repair or "")
+        return TierDesign(
+            node=variant.offer.node,
+            deployment=variant.deployment,
+            repair=variant.repair,
+            hardening=variant.hardening,
+            needed=None if service else int(tier.needed(np.array(choice.variant), np.array(choice.active))),
+            active=None if service else choice.active,
+            spares=None if service else choice.spares,
+            spare_mode=variant.spare_mode,
+            cost=tidy(values.cost[0]),
+            unavailability=float(values.down[0, 0]),
+            zones=variant.zones,
+            service=service,
+            call_after=variant.call_after
+            if not isinstance(variant.call_after, int)
+            else min(variant.call_after, sum(choice[1:])),
+            preventive_every_hours=preventive_hours(policy),
+            calls_per_year=float(values.calls[0]) if policy else None,
+            visits_per_year=float(values.visits[0]) if policy and policy.preventive else None,
+        )

@@ -1,0 +1,287 @@
+"""The exhaustive search: a front that covers every design, then a proof of the best one. See docs/search.md."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.search import milp
+from explorer.search.combine import Bounds, Relaxation, TooManyError, combine, minus_log_up, shortlist
+from explorer.search.dominance import SAME, Points, Slack, frontier
+from explorer.search.evaluation import BoundError
+from explorer.search.fronts import SPACING, best_of, spaced
+from explorer.search.pool import BOUNDED, INHERITED, SOLVED, TOO_LARGE, Pool, Wanted, new_pools
+from explorer.search.problem import TOLERANCE, Found, Goal, Outcome, Problem
+from explorer.solvers.tiers import Counts, Floats
+
+# The front's 1 % is spent on designs left unsolved, on combinations left out, on downtime too small to matter where
+# the front ends, and on thinning the finished front (`fronts.SPACING`).
+UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
+MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
+FREE_GAIN = 0.01  # nodes that cost nothing are added only while they gain this much
+
+
+class Search:
+    """One goal over one pool per tier. Searches may share pools: each leaves them better known."""
+
+    def __init__(self, problem: Problem, goal: Goal, pools: list[Pool] | None = None) -> None:
+        self.problem, self.goal, self.clock = problem, goal, problem.clock
+        self.pools = pools or new_pools(problem)
+        self.zoned = len(problem.space.chances) > 1
+        self.unproven = math.inf
+        """The best figure that a design with a chain too large to solve might reach."""
+        limits, fees = problem.side_limits(goal), len(problem.fee_prices)
+        most = np.sum([pool.side.max(axis=0, initial=0) for pool in self.pools], axis=0)
+        self.columns = np.isfinite(limits)
+        self.columns[:fees] = True
+        self.columns[fees] &= most[fees] > limits[fees]
+        self.limited = bool(self.columns[fees + 1 :].any())
+        self.coupled = bool(fees) or self.limited or math.isfinite(goal.cost)
+        self.bounds = Bounds(goal.cost * TOLERANCE, 1.0, limits[self.columns], problem.fee_prices)
+
+    def cover(self, coarseness: float = UNSOLVED, depth: float | None = None) -> None:
+        """Solve, in each tier, designs that come within `coarseness` of all the others."""
+        count = len(self.pools)
+        floor = depth or self.problem.depth * NEGLECTED / (2 * count)
+        slack = Slack(coarseness * 0.7, coarseness * 0.29 / count, floor) if self.zoned else Slack(coarseness, 0, floor)
+        for number, pool in enumerate(self.pools):
+            self.clock.step(f"Searching tier {pool.space.name}", number / count)
+            pool.cover(slack, self.columns, self._affordable(pool))
+
+    def front(self, coarseness: float = UNCOMBINED, depth: float | None = None) -> list[Outcome]:
+        """Combine the solved designs into ones that cover the whole space, cheapest first."""
+        count = len(self.pools)
+        slack = Slack(0, (1 + coarseness) ** (1 / count) - 1, depth or self.problem.depth * NEGLECTED / (2 * count))
+        rows, tiers = self._listed((SOLVED,), self.bounds)
+        if not rows:
+            return []
+        try:
+            most = MOST_COMBINATIONS if self.limited and not self.zoned else math.inf
+            points, picks = combine(
+                tiers, self.bounds, slack, lambda done: self.clock.step("Combining tiers", done), most
+            )
+        except TooManyError:
+            return self._traced(rows, tiers, coarseness)
+        priced = Points(self.bounds.price(points), points.total[:, None], points.side[:, :0], np.ones(1))
+        order = frontier(priced, Slack())
+        return self._outcomes(rows, picks[order[spaced(priced.total[order], self.goal.down, max(SPACING, coarseness))]])
+
+    def prove(self, known: list[Outcome]) -> Outcome | None:
+        """The best design, given designs to start from."""
+        if self.goal.down is not None:
+            return self._trimmed(self._improve(self.goal.down, best_of(known, self.goal), least_down=False), self.goal)
+        best = self._improve(1.0, best_of(known, self.goal), least_down=True)
+        if best is None:
+            return None
+        equals = replace(self.goal, down=best.down + self.problem.evaluator.error)
+        return self._trimmed(
+            self._improve(equals.down or 0.0, best_of([best, *known], equals), least_down=False), equals
+        )
+
+    def lower_bound(self) -> float:
+        """From the bounds so far: the least cost of meeting the target or, with none, the least unavailability."""
+        rows, tiers = self._listed(
+            (INHERITED, BOUNDED, SOLVED, TOO_LARGE), replace(self.bounds, down=self.goal.down or 1)
+        )
+        if not rows:
+            return math.inf
+        x, cost = Relaxation(tiers).curve(np.ones(len(tiers), bool))
+        if self.goal.down is None:
+            return -math.expm1(-float(np.interp(self.bounds.cost, cost[::-1], x[::-1])))
+        fees = np.max([points.side.min(axis=0) for points in tiers], axis=0)[: len(self.bounds.fees)] @ self.bounds.fees
+        return float(np.interp(minus_log_up(np.array(self.goal.down * TOLERANCE)), x, cost) + fees)
+
+    def _improve(self, target: float, best: Outcome | None, *, least_down: bool) -> Outcome | None:
+        """Find the best combination of bounds; while any part of it is only a bound, look closer there and repeat."""
+        stages: tuple[int, ...] = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
+        free = any(self._is_free(pool).any() for pool in self.pools)
+        tie, error = FREE_GAIN / 10 if free else 1e-9, self.problem.evaluator.error
+        for attempt in itertools.count():
+            self.clock.step("Proving the best design", attempt / (attempt + 3))
+            bounds = replace(self.bounds, down=min(target * TOLERANCE, 1))
+            beaten = None if best is None else (best.down - error) / (1 + tie)
+            if best and beaten is not None and least_down:
+                found = self._best_bound(stages, replace(bounds, down=beaten), least_down=True) if beaten > 0 else None
+            elif best and beaten is not None:
+                cheaper = replace(bounds, cost=best.cost / TOLERANCE)
+                found = self._best_bound(stages, cheaper, least_down=False) if best.cost else None
+                if not found and beaten > 0:
+                    equal = replace(bounds, cost=min(best.cost * TOLERANCE, bounds.cost), down=beaten)
+                    found = self._best_bound(stages, equal, least_down=True)
+            else:
+                found = self._best_bound(stages, bounds, least_down=least_down)
+            if not found:
+                break
+            rows, figure = found
+            reached = {int(pool.stage[row]) for pool, row in zip(self.pools, rows, strict=True)}
+            if reached == {SOLVED}:
+                (best,) = self.problem.outcomes([tuple(map(Pool.choice, self.pools, rows))])
+            elif reached <= {SOLVED, TOO_LARGE}:
+                self.unproven, stages = min(self.unproven, figure[least_down]), stages[:3]
+            else:
+                for pool, row in zip(self.pools, rows, strict=True):
+                    self._look_closer(pool, row, Slack(tie / 2, 0, error / (2 * len(self.pools))))
+        return best
+
+    def _look_closer(self, pool: Pool, row: int, slack: Slack) -> None:
+        """Refine an entry, and with it the others that would take its place in the next round."""
+        if pool.stage[row] > BOUNDED:
+            return
+        cost, down = pool.cost[row] * TOLERANCE, pool.down[row] @ self.problem.space.chances * 1.02
+        affordable = self._affordable(pool)
+        pool.refine(np.array([row]))
+
+        def rivals(rows: Counts) -> np.ndarray:
+            near = (pool.cost[rows] <= cost) & (pool.down[rows] @ self.problem.space.chances <= down)
+            return affordable(rows) & (near | (pool.stage[rows] == SOLVED))
+
+        pool.cover(slack, self.columns, rivals)
+
+    def _best_bound(
+        self, stages: tuple[int, ...], bounds: Bounds, *, least_down: bool
+    ) -> tuple[list[int], tuple[float, float]] | None:
+        """Each pool's entry in the best combination within the bounds, and its cost and unavailability."""
+        rows, tiers = self._listed(stages, bounds)
+        if not rows:
+            return None
+        if self.coupled and not self.zoned and len(tiers) > 1:
+            if (pick := milp.pick(tiers, bounds, self.clock, least_down=least_down)) is None:
+                return None
+            rows, tiers = (
+                [own[[row]] for own, row in zip(rows, pick, strict=True)],
+                [p[[row]] for p, row in zip(tiers, pick, strict=True)],
+            )
+            bounds = replace(bounds, cost=math.inf, down=1.0, side=bounds.side * TOLERANCE)
+        points, picks = combine(tiers, bounds, Slack(), lambda _: self.clock.check())
+        if not len(points):
+            return None
+        cost = bounds.price(points)
+        first = np.lexsort((cost, points.total) if least_down else (points.total, cost))[0]
+        return [int(own[row]) for own, row in zip(rows, picks[first], strict=True)], (cost[first], points.total[first])
+
+    def _listed(self, stages: tuple[int, ...], bounds: Bounds) -> tuple[list[Counts], list[Points]]:
+        """Each pool's entries at these stages that no other beats and that may fit the bounds; nothing if none do."""
+        rows = []
+        for pool in self.pools:
+            own = pool.at(*stages)
+            own = own[
+                (pool.cost[own] <= bounds.cost) & (pool.down[own] @ self.problem.space.chances <= bounds.down * SAME)
+            ]
+            rows.append(own)
+        for exact in (False, True):  # first the cheap test of cost and downtime, as zones make dominance slow
+            if exact or not self.zoned:
+                rows = [
+                    own[frontier(p.points(own, self.columns), Slack())] for p, own in zip(self.pools, rows, strict=True)
+                ]
+            kept = shortlist(
+                [pool.points(own, self.columns) for pool, own in zip(self.pools, rows, strict=True)], bounds
+            )
+            if kept is None:
+                return [], []
+            rows = [own[keep] for own, keep in zip(rows, kept, strict=True)]
+            if not self.zoned:
+                break
+        return rows, [pool.points(own, self.columns) for pool, own in zip(self.pools, rows, strict=True)]
+
+    def _affordable(self, pool: Pool) -> Wanted:
+        """Tells the entries that leave the other tiers room for their least cost and use of resources."""
+        others = [other for other in self.pools if other is not pool]
+        cost = (
+            self.bounds.cost - sum(other.cost.min(initial=math.inf) for other in others) if self.coupled else math.inf
+        )
+        side: Floats = self.bounds.side.copy()
+        for other in others if np.isfinite(side).any() else ():
+            side -= other.side[:, self.columns].min(axis=0)
+        return lambda rows: (
+            (pool.cost[rows] <= cost * SAME) & (pool.side[rows][:, self.columns] <= side * SAME).all(axis=1)
+        )
+
+    def _traced(self, rows: list[Counts], tiers: list[Points], coarseness: float) -> list[Outcome]:
+        """The front, step by step: the cheapest design that is down noticeably less than the last."""
+        front: list[Outcome] = []
+        down = 1.0
+        while down > self.problem.depth / 1.01 and (
+            kept := shortlist(tiers, bounds := replace(self.bounds, down=down))
+        ):
+            self.clock.step("Tracing the front", math.log(down) / math.log(self.problem.depth / 1.01))
+            pick = milp.pick(
+                [points[keep] for points, keep in zip(tiers, kept, strict=True)], bounds, self.clock, least_down=False
+            )
+            if pick is None:
+                break
+            front += self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]]))
+            down = min(down, front[-1].down) / (1 + coarseness + SPACING)
+        return front
+
+    def _outcomes(self, rows: list[Counts], picks: Counts) -> list[Outcome]:
+        columns = []
+        for pool, own, column in zip(self.pools, rows, picks.T, strict=True):
+            choices = [pool.choice(row) for row in own]
+            columns.append([choices[row] for row in column.tolist()])
+        return self.problem.outcomes(list(zip(*columns, strict=True)))
+
+    @staticmethod
+    def _is_free(pool: Pool) -> np.ndarray:
+        """Per variant, whether it has nodes that cost nothing."""
+        terms = pool.space.terms
+        has_spares = np.array([variant.kept is not None for variant in pool.space.variants], bool)
+        return (terms["base"] > 0) & ((terms["active_cost"] == 0) | (has_spares & (terms["spare_cost"] == 0)))
+
+    def _trimmed(self, best: Outcome | None, goal: Goal) -> Outcome | None:
+        """The design without the free nodes that gain next to nothing."""
+        for tier, pool in enumerate(self.pools):
+            if best is None or not self._is_free(pool)[best.choice[tier].variant]:
+                continue
+            own, chances = self.problem.exact(tier, [best.choice[tier]]), self.problem.space.chances
+            allowed = (own.down[0] @ chances) * (1 + 0.9 * FREE_GAIN) + self.problem.evaluator.error
+            tried: list[int] = []
+            while True:
+                rows = np.setdiff1d(pool.at(INHERITED, BOUNDED, SOLVED), tried)
+                nodes = pool.ranges["active"][rows] + pool.ranges["spares"][rows]
+                fits = (pool.cost[rows] <= own.cost[0] * TOLERANCE) & (pool.down[rows] @ chances <= allowed)
+                fits &= nodes < sum(best.choice[tier][1:])
+                if not fits.any():
+                    break
+                rows = rows[fits & (nodes == nodes[fits].min())]
+                if (pool.stage[rows] != SOLVED).any():
+                    pool.refine(rows)
+                    continue
+                smaller = self.problem.outcomes(
+                    [(*best.choice[:tier], pool.choice(row), *best.choice[tier + 1 :]) for row in rows]
+                )
+                best = best_of(smaller, replace(goal, cost=best.cost)) or best
+                tried += rows.tolist()
+        return best
+
+
+def search_all(problem: Problem, found: Found, pools: list[Pool] | None = None) -> Search:
+    """Fill in `found`. If the clock or Ctrl-C stops this, `found` and the `pools` hold what is known by then."""
+    pools = pools or new_pools(problem)
+    while True:
+        try:
+            return _search_once(problem, found, pools)
+        except BoundError:
+            problem.evaluator.trust = problem.evaluator.trust / 16 if problem.evaluator.trust > 1e-3 else 0.0
+            pools[:] = new_pools(problem)
+
+
+def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> Search:
+    # Limits keep many more designs in play, and often no design on the front reaches them.
+    for goal in dict.fromkeys([replace(problem.goal, uses=(math.inf,) * len(problem.goal.uses)), problem.goal]):
+        search = Search(problem, goal, pools)
+        search.cover()
+        front = search.front()
+        found.front = [design for design in front if design.fits(problem.goal)]
+        found.best = best_of(found.front, problem.goal)
+        if len(found.front) == len(front):
+            best = search.prove(front)
+            if best is None or best.fits(problem.goal):
+                found.best = best
+                break
+    found.proven = math.isinf(search.unproven)
+    if not found.proven:
+        found.lower_bound = search.unproven
+    if skipped := sum(int((pool.stage == TOO_LARGE).sum()) for pool in pools):
+        found.notes.append(f"{skipped:,} tier designs have a chain too large to solve, and the front leaves them out.")
+    return Search(problem, problem.goal, pools)

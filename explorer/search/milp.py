@@ -1,0 +1,80 @@
+"""Choices that couple tiers, as a mixed-integer program: one design per tier, shared fees, limits and a budget."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from explorer.search.clock import Clock, OutOfTimeError
+from explorer.search.combine import Bounds, minus_log_up
+from explorer.search.dominance import SAME, Points
+from explorer.solvers.tiers import Counts, Floats
+
+# Each row is scaled to this limit, since an unavailability of 1e-7 as it stands is below the solver's tolerances.
+SCALE = 1e4
+# Rows are this much looser than the truth, so that the solver's rounding can only admit a design, which the recheck
+# then rejects, and never hide one.
+LOOSER = 1 + 1e-9
+
+
+def pick(tiers: list[Points], bounds: Bounds, clock: Clock, *, least_down: bool) -> Counts | None:
+    """Each tier's row in the cheapest, or least often down, combination within the bounds; None if there is none."""
+    import highspy
+    import pulp
+
+    model = pulp.LpProblem("design", pulp.LpMinimize)
+    chosen = [[model.add_variable(f"t{t}_{i}", cat="Binary") for i in range(len(p))] for t, p in enumerate(tiers)]
+    paid = [model.add_variable(f"fee{i}", cat="Binary") for i in range(len(bounds.fees))]
+
+    def total(weights: Iterable[Floats], fees: Floats, unit: float) -> Any:
+        terms = zip(
+            (x for group in (*chosen, paid) for x in group), np.concatenate([*weights, fees]) * unit, strict=True
+        )
+        return pulp.lpSum(float(weight) * variable for variable, weight in terms if weight)
+
+    for group, points in zip(chosen, tiers, strict=True):
+        model += pulp.lpSum(group) == 1
+        for fee, flags in zip(paid, points.side.T, strict=False):
+            if flags.any():
+                model += pulp.lpSum(x for x, flag in zip(group, flags, strict=True) if flag) <= fee
+
+    free = np.zeros(len(paid))
+    rows = [
+        ([points.cost for points in tiers], bounds.fees, bounds.cost),
+        (
+            [minus_log_up(points.total) for points in tiers],
+            free,
+            -math.log1p(-bounds.down) if bounds.down < 1 else math.inf,
+        ),
+        *(([points.side[:, i] for points in tiers], free, most) for i, most in enumerate(bounds.side)),
+    ]
+    for weights, fees, most in rows:
+        if 0 < most < sum(weight.max() for weight in weights) + fees.sum():  # at 0, the shortlist has left nothing else
+            model += total(weights, fees, SCALE / most) <= SCALE * LOOSER
+    weights, fees, most = rows[least_down]
+    above_least = [weight - weight.min() for weight in weights]
+    if largest := min(most, sum(weight.max() for weight in above_least) + fees.sum()):
+        model.setObjective(total(above_least, fees, 1e3 * SCALE / largest))
+    else:
+        model.setObjective(pulp.lpSum(chosen[0]))
+
+    while True:
+        clock.check()
+        limit = clock.left() if math.isfinite(clock.left()) else None
+        model.solve(
+            pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=1, timeLimit=limit, mip_feasibility_tolerance=1e-9)
+        )
+        status = model.solverModel.getModelStatus()  # PuLP's own status calls a run that timed out optimal
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise OutOfTimeError
+        picks = np.array([np.argmax([x.value() for x in group]) for group in chosen])
+        flags = np.max([points.side[row, : len(paid)] for points, row in zip(tiers, picks, strict=True)], axis=0)
+        if all(
+            math.fsum(weight[row] for weight, row in zip(weights, picks, strict=True)) + fees @ flags <= most * SAME
+            for weights, fees, most in rows
+        ):
+            return picks
+        model += pulp.lpSum(group[row] for group, row in zip(chosen, picks, strict=True)) <= len(tiers) - 1

@@ -1,0 +1,21 @@
+"""How to search, as opposed to what for."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from explorer.search.clock import Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keyword arguments of `explore`."""
+
+    search: Literal["exhaustive", "optuna"] = "exhaustive"
+    trials: int = 300
+    seed: int = 0
+    time_limit: float | None = None
+    storage: str | None = None
+    scheduler: str | None = None
+    rank: Literal["near", "all"] = "near"
+    explain: bool = False
+    progress: Progress | None = None
