@@ -29,6 +29,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Seed for whatever is random. Default 0."
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run sweeps and draws on this Dask cluster, not on this machine's cores."
+)
 
 
 def load_spec(path: Path, assignments: Sequence[str]) -> "Spec":

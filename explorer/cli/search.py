@@ -1,6 +1,7 @@
 """`explore SPEC`, the main job."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from explorer import __version__
 from explorer.cli import common
 from explorer.cli.commands import COMMANDS
 from explorer.errors import InputError, Problem, suggestion
+from explorer.spec import units
 
 EPILOG = "\n".join(
     [
@@ -19,6 +21,19 @@ EPILOG = "\n".join(
         "2 bad input or usage. --debug shows a traceback with any error.",
     ]
 )
+
+
+def _seconds(_context: click.Context, _option: click.Parameter, value: str | None) -> float | None:
+    """A time with its unit; here a bare number means seconds, as it does for other commands."""
+    if value is None:
+        return None
+    try:
+        seconds = 3600 * units.hours(f"{value}s" if value[-1:].isdigit() and ":" not in value else value)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    if not seconds:
+        raise click.BadParameter("give a time above 0, such as 30s.")
+    return seconds
 
 
 @click.command(epilog=EPILOG, no_args_is_help=True)
@@ -31,8 +46,42 @@ EPILOG = "\n".join(
     default="near",
     help="Rank the designs near the target (default), or all of a small space.",
 )
+@click.option("--explain", is_flag=True, help="Say why each other node, deployment, strategy and policy lost.")
+@click.option(
+    "--report",
+    is_flag=False,
+    flag_value="reports",
+    metavar="[DIR]",
+    type=click.Path(path_type=Path),
+    help="Write the HTML page, CSV and JSON to DIR (default reports/).",
+)
+@click.option("--plot", metavar="FILE.svg", type=click.Path(path_type=Path), help="Save the chart of the front.")
+@click.option(
+    "--search",
+    type=click.Choice(["exhaustive", "optuna"]),
+    default="exhaustive",
+    help="Prove the optimum (default), or sample designs.",
+)
+@click.option("--trials", type=click.IntRange(1, 10**6), default=300, metavar="N", help="Optuna's trials. Default 300.")
+@common.seed_option
+@click.option(
+    "--time-limit",
+    metavar="TIME",
+    callback=_seconds,
+    help="Stop after this long (30s, 5min) with the best design so far, as Ctrl-C does.",
+)
+@click.option("--storage", metavar="URL", help="Share and resume an Optuna study, such as sqlite:///study.db.")
+@common.scheduler_option
 @click.version_option(__version__, message="explore %(version)s")
-def command(spec: Path, assignments: tuple[str, ...], as_json: bool, **how: Any) -> int:
+def command(
+    spec: Path,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    explain: bool,
+    report: Path | None,
+    plot: Path | None,
+    **how: Any,
+) -> int:
     """Find the cheapest design that meets SPEC's throughput, availability and integrity, with proof.
 
     \b
@@ -49,12 +98,18 @@ def command(spec: Path, assignments: tuple[str, ...], as_json: bool, **how: Any)
     from explorer.search.settings import Settings
 
     with common.progress_bar() as progress:
-        result = solve(loaded, Settings(progress=progress, **how))
+        result = solve(
+            loaded, Settings(explain=explain or bool(report), sensitivity=bool(report), progress=progress, **how)
+        )
     if as_json:
         sys.stdout.write(result.to_json())
     else:
         from explorer.report.terminal.summary import show_result
 
-        show_result(result)
+        show_result(result if explain else replace(result, alternatives=[], sensitivity=[]))
     common.warn(result.warnings)
+    if report or plot:
+        from explorer.cli.report import write_reports
+
+        write_reports(result, report, plot)
     return 0 if result.best else 1

@@ -84,3 +84,16 @@ class Effort:
     pruned: int
     solved: int
     combinations: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A number of the spec that was read from files."""
+
+    key: str
+    """Where the spec asks for it, such as `nodes.vm.cost`."""
+    value: str
+    """As a spec would write it."""
+    files: list[str]
+    method: str
+    """How it follows from the files."""

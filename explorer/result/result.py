@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from explorer.result.design import Design, RankedDesign
-from explorer.result.explanation import Alternative, Breakdown, Check, Effort, Finding
+from explorer.result.explanation import Alternative, Breakdown, Check, Effort, Finding, Source
+from explorer.result.recovery import RecoverySite
 from explorer.result.serialise import to_json
+from explorer.result.uncertainty import Confidence, Effect
 
 Status = Literal["optimal", "best_found", "infeasible"]
 
@@ -35,10 +37,14 @@ class Result:
     breakdown: Breakdown | None = None
     diagnosis: list[Finding] = field(default_factory=list)
     alternatives: list[Alternative] = field(default_factory=list)
+    recovery_sites: list[RecoverySite] = field(default_factory=list)
+    sensitivity: list[Effect] = field(default_factory=list)
+    confidence: Confidence | None = None
     warnings: list[str] = field(default_factory=list)
     search: Effort | None = None
     inputs: dict[str, Any] = field(default_factory=dict)
     """The spec as written, with overrides applied."""
+    sources: list[Source] = field(default_factory=list)
 
     def to_json(self) -> str:
         """The JSON result, as `explore --json` prints it."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from explorer.errors import InputError
 from explorer.errors import Problem as Fault
 from explorer.result.design import RankedDesign
-from explorer.result.explanation import Alternative, Effort, Finding
+from explorer.result.explanation import Alternative, Effort, Finding, Source
 from explorer.result.result import Result, Status
 from explorer.search.breakdown import breakdown
 from explorer.search.cautions import cautions
@@ -34,6 +34,7 @@ def blank(spec: Spec, status: Status) -> Result:
         target=wants.target,
         horizon_hours=wants.horizon,
         inputs=spec._document.data,
+        sources=[Source(**source._asdict()) for source in spec._context.sources],
     )
 
 

@@ -1,14 +1,17 @@
 """How to search, as opposed to what for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from explorer.result.result import Result
 from explorer.search.clock import Progress
+from explorer.spec.model import Spec
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keyword arguments of `explore`."""
+    """The command line's flags. `time_limit` is in seconds."""
 
     search: Literal["exhaustive", "optuna"] = "exhaustive"
     trials: int = 300
@@ -18,4 +21,8 @@ class Settings:
     scheduler: str | None = None
     rank: Literal["near", "all"] = "near"
     explain: bool = False
+    sensitivity: bool = False
     progress: Progress | None = None
+
+
+Solve = Callable[[Spec, Settings], Result]

@@ -78,4 +78,11 @@ def _context(data: dict[str, Any], folder: Path) -> Context:
     names["deployments"] = names["deployments"] or [ON_PREM]
     names["repair_policies"].append("none")
     names["spare_modes"] = ["cold", "hot", *names["components"]]
-    return Context(folder, names, _entries(data, "requirements").get("horizon") is not None)
+    has_horizon = _entries(data, "requirements").get("horizon") is not None
+    return Context(folder, names, has_horizon, uncertain=_holds_range(data))
+
+
+def _holds_range(value: object) -> bool:
+    if isinstance(value, dict):
+        return set(value) == {"low", "high"} or any(map(_holds_range, value.values()))
+    return isinstance(value, list) and any(map(_holds_range, value))

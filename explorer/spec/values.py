@@ -15,6 +15,15 @@ from explorer.spec import units
 T = TypeVar("T")
 
 
+class Measured(NamedTuple):
+    """A number that was read from files: its key, its value as a spec would write it, and how it was found."""
+
+    key: str
+    value: str
+    files: list[str]
+    method: str
+
+
 @dataclass
 class Context:
     """What one value needs to know about the rest of its spec."""
@@ -25,6 +34,9 @@ class Context:
     has_horizon: bool
     notes: list[str] = field(default_factory=list)
     """Warnings about input that was accepted."""
+    sources: list[Measured] = field(default_factory=list)
+    uncertain: bool = False
+    """Whether any value is `{low, high}`."""
 
 
 Fault = tuple[Literal["key", "value"], tuple[str | int, ...], str]

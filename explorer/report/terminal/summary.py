@@ -1,6 +1,6 @@
 """The sections of the answer, in order. Each yields nothing where it does not apply."""
 
-from explorer.report.terminal import answer, tradeoffs
+from explorer.report.terminal import answer, job, recovery, tradeoffs, uncertainty
 from explorer.report.terminal.parts import show
 from explorer.result.result import Result
 
@@ -10,6 +10,9 @@ SECTIONS = (
     answer.design,
     answer.requirements,
     answer.shares,
+    job.section,
+    recovery.section,
+    uncertainty.section,
     tradeoffs.front,
     tradeoffs.ranking,
     tradeoffs.alternatives,
