@@ -6,6 +6,7 @@ from typing import Literal
 from explorer.result.design import Design
 
 Cause = Literal["failover", "restart", "repair", "maintenance", "election", "provider"]
+Axis = Literal["node", "service", "deployment", "strategy", "repair", "hardening"]
 Unit = Literal["unavailability", "share", "money", "number", "hours"]
 Expense = Literal["nodes", "spares", "contracts", "calls", "service", "storage"]
 
@@ -67,7 +68,7 @@ class Alternative:
     """A choice that lost in one tier: the best design that makes it, or the reason that there is none."""
 
     tier: str
-    axis: Literal["node", "service", "deployment", "strategy", "repair", "hardening"]
+    axis: Axis
     choice: str
     design: Design | None = None
     extra_cost: float | None = None

@@ -102,11 +102,7 @@ def _most_available(front: list[Outcome]) -> Outcome:
 
 def _solve(search: Search, goal: Goal) -> tuple[Outcome | None, list[Outcome]]:
     """The cheapest design for another goal, and a coarse front."""
-    other = Search(search.problem, replace(goal, down=goal.down or 1.0), search.pools)
-    depth = (goal.down or 1.0) / (100 * len(search.pools))
-    other.cover(0.01, depth)
-    front = other.front(0.01, depth)
-    return other.prove(front), front
+    return Search(search.problem, replace(goal, down=goal.down or 1.0), search.pools).best()
 
 
 def _lifted(problem: Problem, goal: Goal) -> Iterator[tuple[str | None, Goal]]:

@@ -79,6 +79,22 @@ class Search:
             self._improve(equals.down or 0.0, best_of([best, *known], equals), least_down=False), equals
         )
 
+    def best(self) -> tuple[Outcome | None, list[Outcome]]:
+        """The best design, proven, by way of a front that is only good to a few percent."""
+        depth = (self.goal.down or self.problem.depth) / (100 * len(self.pools))
+        self.cover(0.02, depth)
+        front = self.front(0.02, depth)
+        return self.prove(front), front
+
+    def least_cost_without(self) -> list[float]:
+        """For each tier, a lower bound on what the others cost in any design that meets the target."""
+        known = [
+            pool.points(pool.at(INHERITED, BOUNDED, SOLVED, TOO_LARGE), self.columns & False) for pool in self.pools
+        ]
+        relaxation = Relaxation([points[frontier(points, Slack())] for points in known])
+        room, tier = minus_log_up(np.array((self.goal.down or 1.0) * TOLERANCE)), np.arange(len(known))
+        return [float(np.interp(room, *relaxation.curve(tier != left_out))) for left_out in tier]
+
     def lower_bound(self) -> float:
         """From the bounds so far: the least cost of meeting the target or, with none, the least unavailability."""
         rows, tiers = self._listed(

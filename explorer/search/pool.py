@@ -30,6 +30,13 @@ class Pool:
         self.down = np.zeros((len(self.ranges), len(problem.space.chances)))
         self.side = problem.side(tier, self.ranges)
 
+    def only(self, rows: Counts, ranges: Ranges) -> "Pool":
+        """A new pool of these entries, cut down to `ranges`, which keeps what is known about them."""
+        pool = Pool(self.problem, self.tier, ranges)
+        pool.stage = np.where(ranges == self.ranges[rows], self.stage[rows], INHERITED)
+        pool.cost, pool.down = np.maximum(pool.cost, self.cost[rows]), self.down[rows]
+        return pool
+
     def points(self, rows: Counts, columns: Flags) -> Points:
         """These entries, with the `columns` of the side values that matter to the question at hand."""
         return Points(self.cost[rows], self.down[rows], self.side[rows][:, columns], self.problem.space.chances)

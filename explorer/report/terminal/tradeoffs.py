@@ -1,5 +1,7 @@
 """The designs around the chosen one: the front, the ranking and the choices that lost."""
 
+from itertools import groupby
+
 from rich.text import Text
 
 from explorer import wording
@@ -88,13 +90,18 @@ def ranking(result: Result) -> Parts:
 def alternatives(result: Result) -> Parts:
     if not result.alternatives or not result.best:
         return
-    yield heading("Why not the others")
-    rows = []
-    for other in result.alternatives:
-        extra = "" if other.extra_cost is None else ("" if other.design else "≥ ") + _signed(other.extra_cost)
-        why = [words.change_words(other.design, result.best) if other.design else "", other.reason or ""]
-        rows.append([other.tier, f"{other.axis} {other.choice}", extra, ". ".join(filter(None, why))])
-    yield table(["tier", "choice", f">{result.currency}/yr", "its best design"], rows)
+    for tier, others in groupby(result.alternatives, key=lambda other: other.tier):
+        rows = []
+        for other in others:
+            extra = "" if other.extra_cost is None else ("" if other.design else "≥ ") + _signed(other.extra_cost)
+            why = []
+            if other.design:
+                moved = [name for name in words.changes(other.design, result.best) if name != tier]
+                also = " and ".join(moved) if len(moved) < 3 else f"{len(moved)} other tiers"
+                why = [words.tier_words(other.design.tiers[tier]), f"with changes to {also}" if moved else ""]
+            rows.append([f"{other.axis} {other.choice}", extra, "; ".join(filter(None, [*why, other.reason]))])
+        yield heading(f"Why not the others in {tier}")
+        yield table(["choice", f">{result.currency}/yr", "its best design"], rows)
 
 
 def effort(result: Result) -> Parts:
