@@ -1,0 +1,1 @@
+"""Chosen designs as PRISM models, so that another tool can check their figures."""
