@@ -1,0 +1,63 @@
+"""Tables, badges and key figures. Text that is not `Markup` is escaped."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from markupsafe import Markup
+
+from explorer.report.html.shell import render
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    sort: float | None = None
+    """What a sortable table orders it by, in place of its text."""
+    note: str = ""
+    """Small print below the text."""
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[str | Cell]
+    kind: Literal["", "chosen", "total"] = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+def table(
+    columns: Sequence[str],
+    rows: Iterable[Row | Sequence[str | Cell]],
+    *,
+    sortable: bool = False,
+    stacked: bool = False,
+) -> Markup:
+    """A heading that starts with > marks a column of figures, as in the terminal.
+
+    On a phone a wide table scrolls sideways or, if `stacked`, becomes a card for each row.
+    """
+    whole = [row if isinstance(row, Row) else Row(row) for row in rows]
+    return render(
+        "table.html",
+        columns=[(name.removeprefix(">"), name.startswith(">")) for name in columns],
+        rows=[Row([cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells], row.kind) for row in whole],
+        sortable=sortable,
+        stacked=stacked,
+    )
+
+
+def badge(text: str, kind: Literal["good", "bad", "caution", "plain"] = "plain") -> Markup:
+    """A verdict. Each kind has a sign as well as a colour."""
+    return Markup('<span class="badge {}">{}</span>').format(kind, text)
+
+
+def figures(items: Iterable[Figure]) -> Markup:
+    """A row of large numbers."""
+    return render("figures.html", items=items)
