@@ -1,10 +1,16 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from explorer.errors import InputError, Problem
+
+LONGEST_LINE = 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -52,6 +58,47 @@ def read_text(path: Path, most_bytes: int) -> str:
     if len(data) > most_bytes:
         raise InputError(Problem(f"the file is larger than the limit of {most_bytes / 2**20:g} MiB.", str(path)))
     return decode(data)
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    """Reads what the start of a file gave no warning of as Windows' code page, as `decode` would have."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(0x100 + byte) for byte in stray), error.end
+
+
+codecs.register_error("explorer.stray", _stray_bytes)
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[io.TextIOWrapper]:
+    """A file of any size, decoded as it is read, with Unix line ends. Raises `InputError` if it cannot be read."""
+    try:
+        file = path.open("rb", buffering=2**16)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    try:
+        with file:
+            assert isinstance(file, io.BufferedReader)
+            yield io.TextIOWrapper(file, encoding_of(file.peek()), errors="explorer.stray")
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of a file of any size, each with its line end."""
+    with open_text(path) as file:
+        yield from lines_of(file, str(path))
+
+
+def lines_of(file: io.TextIOBase, name: str, begun: str = "") -> Iterator[str]:
+    """The lines of an open file, of which `begun` has been read already."""
+    head = io.StringIO(begun + file.readline(LONGEST_LINE))
+    for number, line in enumerate(chain(head, iter(lambda: file.readline(LONGEST_LINE), "")), 1):
+        if len(line) >= LONGEST_LINE:
+            raise InputError(Problem("this line is past the limit of 1 MiB. Check that it is a table.", name, number))
+        if line := line.lstrip("\ufeff").rstrip("\x1a"):
+            yield line
 
 
 def unreadable(path: Path, error: Exception) -> InputError:

@@ -12,6 +12,7 @@ from explorer.files import read_text
 from explorer.spec import limits
 from explorer.spec.checks import faults_of
 from explorer.spec.document import Document, from_data, parse
+from explorer.spec.measured import name_sources
 from explorer.spec.model import Spec
 from explorer.spec.options import ON_PREM
 from explorer.spec.overrides import override
@@ -36,10 +37,13 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Spec:
 def changed(spec: Spec, overrides: Mapping[str, Any]) -> Spec:
     """The spec as it would load with these further overrides."""
     old = spec._document
-    return checked(Document(old.data, old.file, old.marks, list(old.overridden)), spec._context.folder, overrides)
+    document = Document(old.data, old.file, old.marks, list(old.overridden))
+    return checked(document, spec._context.folder, overrides, spec._context.readings)
 
 
-def checked(document: Document, folder: Path, overrides: Mapping[str, Any]) -> Spec:
+def checked(
+    document: Document, folder: Path, overrides: Mapping[str, Any], readings: dict[Any, Any] | None = None
+) -> Spec:
     if not isinstance(document.data, dict) or not document.data:
         found = (
             "the spec is empty" if not document.data else f"a spec is a mapping, and this is {quoted(document.data)}"
@@ -53,6 +57,7 @@ def checked(document: Document, folder: Path, overrides: Mapping[str, Any]) -> S
         raise InputError(document.problem(("tiers",), f"the spec is past the limit of {limits.TIERS} tiers."))
 
     context = _context(data, folder)
+    context.readings = {} if readings is None else readings
     problems = list(document.problems)
     try:
         spec = Spec.model_validate(data, context=context)
@@ -62,6 +67,7 @@ def checked(document: Document, folder: Path, overrides: Mapping[str, Any]) -> S
             problems.append(document.problem(fault["loc"], message, at_key=fault["type"] == "key"))
     else:
         spec._document, spec._context = document, context
+        name_sources(context, data)
         problems += [document.problem(path, message) for path, message in faults_of(spec)]
     if problems:
         raise InputError(*sorted(problems, key=lambda problem: (problem.line or 0, problem.column or 0)))

@@ -1,7 +1,7 @@
 """The kinds of value in a spec: how each is read, and how an editor checks it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeVar
@@ -35,6 +35,10 @@ class Context:
     notes: list[str] = field(default_factory=list)
     """Warnings about input that was accepted."""
     sources: list[Measured] = field(default_factory=list)
+    recorded: list[tuple[object, str | None, Measured]] = field(default_factory=list)
+    """Sources that wait for their keys: each with the mapping that asked for it and the name of its field."""
+    readings: dict[Hashable, Any] = field(default_factory=dict)
+    """What has been read from files, kept for the other keys and for changed copies of the spec."""
     uncertain: bool = False
     """Whether any value is `{low, high}`."""
 
