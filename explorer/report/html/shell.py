@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from explorer import __version__, wording
+from explorer import wording
 from explorer.errors import printable
 from explorer.report import words
 
@@ -74,6 +74,5 @@ def page(title: str, sections: Sequence[Section], *, kicker: str = "", status: s
         style=Markup(style),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=__version__,
     )
     return f"{document}\n"

@@ -1,0 +1,40 @@
+"""Questions that several reports ask of a result."""
+
+from explorer.result.design import Design, RankedDesign
+from explorer.result.result import Result
+
+SLACK = 1 + 1e-9
+
+
+def wanted(result: Result, requirement: str) -> float | None:
+    """What the spec asks for under this key of `requirements`."""
+    return next((check.wanted for check in result.checks if check.requirement == requirement), None)
+
+
+def by_availability(result: Result) -> bool:
+    """Whether cost is traded against downtime, as it is not for a batch job or a recovery plan alone."""
+    design = result.best or result.closest or next(iter(result.front), None)
+    return bool(design and design.tiers and design.job_hours is None)
+
+
+def by_budget(result: Result) -> bool:
+    """Whether the best design is the most available within a budget, and not the cheapest."""
+    return result.target is None and wanted(result, "budget") is not None and by_availability(result)
+
+
+def same(design: Design, other: Design | None) -> bool:
+    """Whether they are one design, though one may be its entry in the ranking."""
+    return other is not None and (design.cost, design.tiers, design.recovery) == (
+        other.cost,
+        other.tiers,
+        other.recovery,
+    )
+
+
+def meets_target(result: Result, design: Design) -> bool | None:
+    """Whether it meets the availability target and a job's deadline; None where the result states neither."""
+    limits = (design.unavailability, result.target), (design.job_hours, wanted(result, "job"))
+    verdicts = [figure <= most * SLACK for figure, most in limits if figure is not None and most is not None]
+    if isinstance(design, RankedDesign) and (verdicts or not design.meets_target):
+        return design.meets_target
+    return all(verdicts) if verdicts else None

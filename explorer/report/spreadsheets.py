@@ -1,0 +1,69 @@
+"""The front and the ranking as tables: a row for each design, and a column for each choice of each tier."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from explorer.report.csv import Value
+from explorer.report.reading import meets_target, same
+from explorer.result.design import Design, TierDesign
+from explorer.result.result import Result
+from explorer.wording import YEAR
+
+Table = tuple[list[str], list[list[Value]]]
+
+_ALWAYS = "cost availability nines downtime_minutes unavailability corrupt meets_target chosen".split()
+_TIER_ALWAYS = {"node", "deployment", "repair", "hardening", "needed", "active", "spares", "spare_mode"}
+
+
+def front_table(result: Result) -> Table:
+    return _table(result, result.front, [], [{}] * len(result.front))
+
+
+def ranking_table(result: Result) -> Table:
+    ranks: list[dict[str, Value]] = [
+        {"rank": rank, "distance": d.distance, "total_cost": d.total_cost, "total_cost_rank": d.total_cost_rank}
+        for rank, d in enumerate(result.ranking, 1)
+    ]
+    return _table(result, result.ranking, ["rank", "distance"], ranks)
+
+
+def _table(result: Result, designs: Sequence[Design], first: list[str], extras: list[dict[str, Value]]) -> Table:
+    """A column of a feature that no design uses is left out."""
+    figures = [_figures(result, design) | extra for design, extra in zip(designs, extras, strict=True)]
+    used = (key for row in figures for key, value in row.items() if value is not None)
+    header = list(dict.fromkeys([*first, *_ALWAYS, *used]))
+    rows = [[row[key] for key in header] for row in figures]
+    for name in designs[0].tiers if designs else ():
+        distinct: dict[int, TierDesign] = {id(design.tiers[name]): design.tiers[name] for design in designs}
+        choices = {key: dict(_flat(asdict(tier))) for key, tier in distinct.items()}
+        used = (key for tier in choices.values() for key in tier if key in _TIER_ALWAYS or tier[key] is not None)
+        keys = list(dict.fromkeys(used))
+        header += [f"{name}.{key}" for key in keys]
+        cells = {identity: [tier.get(key) for key in keys] for identity, tier in choices.items()}
+        for row, design in zip(rows, designs, strict=True):
+            row += cells[id(design.tiers[name])]
+    return header, rows
+
+
+def _figures(result: Result, design: Design) -> dict[str, Value]:
+    down = design.unavailability
+    return {
+        "cost": design.cost,
+        "availability": 1 - down,
+        "nines": round(abs(math.log10(down)), 4) if down else None,
+        "downtime_minutes": float(f"{down * YEAR * 60:.7g}"),
+        "unavailability": down,
+        "corrupt": design.corrupt,
+        "meets_target": meets_target(result, design),
+        "chosen": same(design, result.best),
+        "job_hours": design.job_hours,
+        "fees": sum(design.fees.values()) or None,
+        **dict(_flat({"recovery": design.recovery and asdict(design.recovery)})),
+    }
+
+
+def _flat(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Value]]:
+    for key, value in values.items():
+        yield from _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
