@@ -84,14 +84,17 @@ def occupancy(rates, horizon):
     return spent
 
 
-def solve(horizon=None, **tier):
-    """Unavailability, repairs or call-outs per hour, preventive visits per hour and outages per hour."""
+def solve(horizon=None, within=None, **tier):
+    """Unavailability, repairs or call-outs per hour, preventive visits per hour and outages per hour.
+
+    For a large tier, `within(f, r, h, a)` says which states to write out.
+    """
     t = DEFAULTS | tier
     states, number, moves = [(0, 0, 0, 0, "idle", True)], {}, []
     number[states[0]] = 0
     for state in states:
         for rate, after, paid, visit in events(t, state):
-            if rate > 0:
+            if rate > 0 and (within is None or within(*after[:4])):
                 after = settle(t, *after)
                 if after not in number:
                     number[after] = len(states)

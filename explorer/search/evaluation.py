@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.search.clock import Clock
 from explorer.solvers import birth_death
-from explorer.solvers.bounds import lower_bounds
+from explorer.solvers.bounds import Reach, lower_bounds
 from explorer.solvers.chain import solve_chains
 from explorer.solvers.corrections import survivors, with_leader
 from explorer.solvers.states import ChainTooLargeError
@@ -53,7 +53,9 @@ class Evaluator:
         variant = ranges["variant"]
         needed = tier.needed(variant, ranges["active"])
         slack = ranges["most_active"] - tier.needed(variant, ranges["most_active"])
-        counts = np.column_stack([variant, ranges["active"], needed, ranges["spares"], slack, ranges["most_spares"]])
+        counts = np.column_stack(
+            [variant, ranges["active"], needed, ranges["spares"], slack, ranges["most_spares"], ranges["most_active"]]
+        )
         down, calls, visits = self._chains(tier, counts, exact=exact).T
         situations = np.repeat(down[:, None], len(self.space.chances), axis=1)
         for deployment in self.space.zones_out:
@@ -68,18 +70,18 @@ class Evaluator:
     ) -> Floats:
         """[range, situation]: the tier as what is left of it, and down while spares take over from lost nodes."""
         out, zones = self.space.zones_out[deployment], tier.terms["zones"][ranges["variant"]]
-        variant, active, needed, _, slack, most_spares = counts.T[:, :, None]
+        variant, active, needed, _, slack, most_spares, most_active = counts.T[:, :, None]
         fewest = survivors(ranges["active"] + ranges["spares"], zones, out)
         most = survivors(ranges["most_active"] + ranges["most_spares"], zones, out)
         left = [
-            *(variant, np.clip(fewest, needed, active), needed, np.maximum(fewest - ranges["most_active"][:, None], 0)),
-            *(np.minimum(slack, most - needed), np.clip(most - active, 0, most_spares)),
+            *(variant, np.clip(fewest, needed, active), needed, np.maximum(fewest - most_active, 0)),
+            *(np.minimum(slack, most - needed), np.clip(most - active, 0, most_spares), np.minimum(most, most_active)),
         ]
         alive = most >= needed
         distinct, which = _distinct_rows(np.stack(np.broadcast_arrays(*left), axis=-1)[alive])
         # Whether spares are left decides how the failure modes are classed, so a range that has both is two ranges.
         both = (distinct[:, 3] == 0) & (distinct[:, 5] > 0)
-        with_spares = distinct[both] + [0, 0, 0, 1, 0, 0]
+        with_spares = distinct[both] + [0, 0, 0, 1, 0, 0, 0]
         distinct[both, 5] = 0
         found = self._chains(tier, np.concatenate([distinct, with_spares]), exact=exact)[:, 0]
         found, pooled = found[: len(distinct)], found[len(distinct) :]
@@ -92,19 +94,23 @@ class Evaluator:
         return in_series(down, takeover[:, None] * (survivors(ranges["most_active"], zones, out) < needed))
 
     def _chains(self, tier: TierSpace, counts: Counts, *, exact: bool) -> Floats:
-        """[row, (unavailability, calls, visits)] for rows of variant, active, needed, spares, slack, most spares."""
-        variant, active, needed, spares, slack, most_spares = counts.T
+        """[row, (unavailability, calls, visits)] for rows of counts: a range's smallest design and its largest."""
+        variant, active, needed, spares, slack, most_spares, most_active = counts.T
         found = np.zeros((len(counts), 3))
         found[:, 0] = tier.terms["fixed_down"][variant]
         own = active > 0  # the rest are managed services
         if own.any():
             tiers = tier.chains(variant[own], active[own], needed[own], spares[own], (slack + most_spares)[own])
-            found[own] = self.solve(tiers) if exact else self._bound(tiers, slack[own], most_spares[own])
+            found[own] = (
+                self.solve(tiers)
+                if exact
+                else self._bound(tiers, Reach(most_active[own], slack[own], most_spares[own]))
+            )
         found[:, 0] = with_leader(found[:, 0], tier.terms["election_odds"][variant] * (active > needed))
         return found
 
-    def _bound(self, tiers: Tiers, slack: Counts, spares: Counts) -> Floats:
-        return np.column_stack(lower_bounds(tiers, slack, spares, self.horizon, self.clock.check)) * self.trust
+    def _bound(self, tiers: Tiers, largest: Reach) -> Floats:
+        return np.column_stack(lower_bounds(tiers, largest, self.horizon, self.clock.check)) * self.trust
 
     def solve(self, tiers: Tiers) -> Floats:
         """[tier, (unavailability, calls per hour, visits per hour)] of these chains, each solved only once."""
@@ -122,7 +128,7 @@ class Evaluator:
                 birth_death.long_run(tiers[closed], slack[closed], tiers["spares"][closed], SMALLEST)
             )
         if not closed.all():
-            least = self._bound(tiers[~closed], slack[~closed], tiers["spares"][~closed])
+            least = self._bound(tiers[~closed], Reach.of(tiers[~closed]))
             solved = self._solve_what_fits(tiers[~closed], least[:, 0])
             if (least > solved * (1 + 1e-5) + [self.error, 1e-12, 1e-12]).any():
                 raise BoundError

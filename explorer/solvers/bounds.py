@@ -1,11 +1,12 @@
 """Lower bounds on unavailability and on paid calls, for single designs and for whole ranges of designs.
 
-A range is given by its smallest design, `tiers`, and the slack (active - needed) and spares of its largest: nodes fail
-as seldom as in the one, and the tier absorbs as many failures as the other. docs/search.md has the arguments and the
-margins; tests/solvers/test_bounds.py holds them against the chain.
+A range is given by its smallest design, `tiers`, and its largest: nodes fail as seldom as in the one, and the tier
+absorbs as many failures as the other. docs/search.md has the arguments and the margins, and
+tests/solvers/test_bounds.py holds them against the chain.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from explorer.solvers.transitions import Situation
 
 NEGLIGIBLE = 1e-40
 SERIES_ERROR = 1e-12
-# Each margin is about twice the least that a hill-climbing search for violations (benchmarks/margins.py) allows.
+# benchmarks/margins.py hunts for tiers that these margins do not cover.
 LEAST_MARGIN = 1e-4
 OVERLAP_MARGIN = 2.0
 FRESH_MARGIN = 1.0
@@ -25,10 +26,25 @@ WARMTH_MARGIN = 0.4
 _REDUCED = np.dtype([*TIER.descr, ("slack", np.int64), ("most_spares", np.int64), ("odds", np.float64)])
 
 
+class Reach(NamedTuple):
+    """The largest design of each range."""
+
+    active: Counts
+    slack: Counts
+    """Active nodes beyond those needed."""
+    spares: Counts
+
+    @classmethod
+    def of(cls, tiers: Tiers) -> "Reach":
+        """For ranges of one design each."""
+        return cls(tiers["active"], tiers["active"] - tiers["needed"], tiers["spares"])
+
+
 def lower_bounds(
-    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None] = lambda: None
+    tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None] = lambda: None
 ) -> tuple[Floats, Floats, Floats]:
     """The least unavailability, calls per hour and preventive visits per hour of any design in each range."""
+    active, slack, spares = largest
     by_visit = tiers["call_after"] > 0
     down, calls, visits = np.zeros((3, len(tiers)))
     repaired = ~by_visit & np.isfinite(tiers["time_h"])
@@ -57,9 +73,9 @@ def lower_bounds(
     slow = np.zeros((len(tiers), 2))
     if len(rows):
         slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)[:, :2]
-    single = (slack == tiers["active"] - tiers["needed"]) & (spares == tiers["spares"])
+    single = (active == tiers["active"]) & (spares == tiers["spares"])
     calls = np.where(by_visit, single * slow[:, 1] * keep * (1 - _shielded_by_class_a(tiers)), calls)
-    visits = _least_visits(tiers, slack, spares, single)
+    visits = _least_visits(tiers, active, spares)
     closed = visits * tiers["preventive_takes"] * _settled(tiers["preventive_takes"], 0 * slack, horizon)
     down = np.maximum(down * settled, closed + brief * slow[:, 0] - (SERIES_ERROR if horizon else 0))
     return np.maximum(down * keep, floor), calls, visits
@@ -107,11 +123,10 @@ def _least_repairs(tiers: Tiers, horizon: float | None) -> Floats:
     return least * (1 - 1e-6) * (np.maximum(1 - stay / horizon, 0) if horizon else 1)
 
 
-def _least_visits(tiers: Tiers, slack: Counts, spares: Counts, single: Flags) -> Floats:
+def _least_visits(tiers: Tiers, active: Counts, spares: Counts) -> Floats:
     """Preventive visits per hour, given that a call is open for no more of the time than failures can make it."""
-    failures = (tiers["needed"] + slack) * tiers["rate_h"] + spares * tiers["idle_h"]
-    # In a range, the designs between the two ends may need more nodes than the smallest and call sooner.
-    open_odds = np.where(single, failures / np.maximum(tiers["call_after"], 1), 2 * failures) * visit_hours(tiers)
+    soonest = np.clip(tiers["call_after"], 1, tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
+    open_odds = (active * tiers["rate_h"] + spares * tiers["idle_h"]) / soonest * visit_hours(tiers)
     return tiers["preventive_rate"] / (1 + tiers["preventive_rate"] * tiers["preventive_takes"] + open_odds)
 
 

@@ -16,8 +16,8 @@ FAILOVER, RESTART, REPAIR, MAINTENANCE, OUTAGES = range(3, 8)
 
 RELATIVE_ABOVE = 1e-9
 """Below this unavailability the promised error is absolute, 1e-15."""
-CUT_ALLOWED = 1e-7  # outage time that leaving states out may cut away, relative to the unavailability
-FIRST_CUTOFF = 1e-8  # the least probability of a state at the first attempt, likewise
+CUT_ALLOWED = 3e-7  # outage time that leaving states out may cut away, relative to the unavailability
+FIRST_CUTOFF = 1e-7  # the least probability of a state at the first attempt, likewise
 TIERS_AT_ONCE = 256
 
 Rewards = Callable[[Tiers, Situation, Flags], list[Floats]]
@@ -36,7 +36,9 @@ def solve_chains(
     solution = np.zeros((len(tiers), 8 if causes else 3))
     if horizon:
         relative_above = max(relative_above, 1e-7)  # the series over the horizon is good to 1e-12 only
-    cutoff = FIRST_CUTOFF * np.clip(expected, relative_above, 0.1)
+    # Each kind of outage multiplies the states on the edge of the set, and so what is cut away.
+    kinds = sum(tiers[field] > 0 for field in ("rate_h", "rate_a", "rate_r", "time_f"))
+    cutoff = FIRST_CUTOFF / 4.0**kinds * np.clip(expected, relative_above, 0.1)
     todo = np.arange(len(tiers))
     while len(todo):
         found = average(tiers[todo], cutoff[todo], horizon, _with_causes if causes else _plain, checkpoint)

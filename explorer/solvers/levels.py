@@ -18,7 +18,7 @@ from explorer.solvers.tiers import Counts, Floats
 Numbers = NDArray[Any]
 """Real in the long run, complex over a horizon."""
 
-CELLS_AT_ONCE = 400_000  # matrix cells per level and batch: enough to hide numpy's overhead, and still in the cache
+CELLS_AT_ONCE = 100_000  # matrix cells per level and batch: enough to hide numpy's overhead, and still in the cache
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def average_rewards(chains: Chains, horizon: float | None, checkpoint: Callable[
 
 
 def _discounted(levels: list[_Level], start: Counts, checkpoint: Callable[[], None], z: Numbers) -> Numbers:
-    step = max(1, 4 * CELLS_AT_ONCE // max(level.chains * level.width**2 for level in levels))
+    step = max(1, 8 * CELLS_AT_ONCE // max(level.chains * level.width**2 for level in levels))
     return np.concatenate([_eliminate(levels, start, z[i : i + step], checkpoint) for i in range(0, len(z), step)], 1)
 
 
@@ -150,8 +150,10 @@ def _eliminate(levels: list[_Level], start: Counts, z: Numbers, checkpoint: Call
         rates, rewards = level.dense()
         exits, own = level.below + level.home, level.below + level.home + level.width
         # Columns: rates to the level below and to level 0, then time and the rewards, excursions above included.
-        carried = np.concatenate([rates[..., :exits], rewards * scale[: level.chains]], axis=-1) + 0 * z[:, None, None]
-        within = rates[..., exits:own] + 0 * z[:, None, None]
+        carried = np.empty((level.chains, len(z), level.width, exits + rewards.shape[-1]), z.dtype)
+        carried[..., :exits], carried[..., exits:] = rates[..., :exits], rewards * scale[: level.chains]
+        within = np.empty((level.chains, len(z), level.width, level.width), z.dtype)
+        within[...] = rates[..., exits:own]
         if upper is not None:
             count = len(upper[0])
             gained = _stay(rates[:count, ..., own:], upper[0], upper[1]) @ upper[2]
@@ -181,9 +183,11 @@ def _stay(entries: Floats, within: Numbers, leak: Numbers) -> Numbers:
     diagonal = within.reshape(*within.shape[:2], -1)[..., :: width + 1]
     diagonal[...] = 0
     outflow = within.sum(axis=-1) + leak
-    diagonal[...] = -np.where(outflow == 0, 1, outflow)  # padding has no way out
+    # Padding has no way out. Where the leak is lost in rounding, a few more ulps keep the last pivot from being 0.
+    diagonal[...] = np.where(outflow == 0, 1, outflow) * -(1 + 1e-15)
     # Transposed, the matrix is dominant by columns, so LAPACK swaps no rows and every term keeps one sign.
     stay = np.linalg.solve(within.swapaxes(-1, -2), entries.swapaxes(-1, -2)).swapaxes(-1, -2)
     # What enters must leave. Scaling to that restores the digits that the last pivot may have lost, and the sign.
     leaves = stay @ leak[..., None]
-    return stay * (entries.sum(axis=-1, keepdims=True) / np.where(leaves == 0, 1, leaves))
+    stay *= entries.sum(axis=-1, keepdims=True) / np.where(leaves == 0, 1, leaves)
+    return stay

@@ -61,8 +61,10 @@ def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None) -> States
     owner, h, a, filled, likelihood = owner[parent], h[parent], a[parent], filled[parent], likelihood[parent] + score
 
     usual = filled * ((tiers["rate_h"] + tiers["rate_a"]) * capped("time_f"))[owner]
-    recent = _recent_failovers(tiers, owner, h, a, counts_h, horizon)
-    counts_f, parent, f, _, _ = _branch(usual + recent, budget, filled - r)
+    recent, apart_from_a = _recent_failovers(tiers, owner, h, a, counts_h, horizon)
+    # A node that is away started one failover at most, a limit that the Poisson tail of `recent` does not know.
+    most = np.minimum(filled - r, np.minimum(a, spares[owner]) + _reach(usual + apart_from_a, budget, filled - r) - 1)
+    counts_f, parent, f, _, _ = _branch(usual + recent, budget, most)
     owner, h, a, r = owner[parent], h[parent], a[parent], r[parent]
     crew_states = np.where(tiers["call_after"] > 0, np.where(tiers["healed"] > 0, 6, 3), 1)
     if np.bincount((np.cumsum(counts_h) - counts_h)[owner] + h, crew_states[owner]).max() > MOST_IN_A_LEVEL:
@@ -97,33 +99,44 @@ def _away_for_repair(tiers: Tiers, budget: Floats, horizon: float | None) -> tup
 
 def _recent_failovers(
     tiers: Tiers, owner: Counts, h: Counts, a: Counts, counts_h: Counts, horizon: float | None
-) -> Floats:
-    """Failovers under way because the nodes now away failed a moment ago, or because a visit has just ended."""
+) -> tuple[Floats, Floats]:
+    """Failovers under way because the nodes now away failed a moment ago, or because a visit has just ended.
+
+    Their mean number, and that of those which class A did not start.
+    """
     visits = tiers["call_after"] > 0
     time_f = tiers["time_f"] + 1e-300
     time_h = np.minimum(np.where(visits, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
-    fresh = h * (time_f / (time_f + time_h))[owner] + a * (time_f / (time_f + tiers["time_a"]))[owner]
+    from_h = h * (time_f / (time_f + time_h))[owner]
+    fresh = from_h + a * (time_f / (time_f + tiers["time_a"]))[owner]
     spares = tiers["spares"][owner]
     # Nodes that found no spare start no failover, and each of them takes a while to arrive.
     fresh = np.minimum(fresh, spares) * (fresh / (1 + fresh)) ** np.maximum(h + a - spares - 1, 0)
     if visits.any():
         overtaken = tiers["active"] * tiers["rate_h"] * time_f
         refilled = np.where(visits, np.maximum(counts_h - 1 - tiers["spares"], 0), 0)[owner]
-        fresh = fresh + refilled * np.minimum(overtaken, 1)[owner] ** (h / np.maximum(refilled, 1))
-    return np.where(tiers["time_f"][owner] > 0, fresh, 0.0)
+        from_visit = refilled * np.minimum(overtaken, 1)[owner] ** (h / np.maximum(refilled, 1))
+        fresh, from_h = fresh + from_visit, from_h + from_visit
+    takes_time = tiers["time_f"][owner] > 0
+    return fresh * takes_time, from_h * takes_time
 
 
-def _branch(mean: Floats, budget: Floats, most: Counts) -> tuple[Counts, Counts, Counts, Floats, Floats]:
-    """Extend each branch by a Poisson count: the sizes, then each child's parent, value, budget and log weight."""
+def _reach(mean: Floats, budget: Floats, most: Counts) -> Counts:
+    """How many values of a Poisson count, from 0 to `most`, are within exp(-budget) of its likeliest."""
     log_mean = np.log(mean + 1e-300)
-    mode = np.minimum(mean, most).astype(np.int64)
-    counts = mode + 1
+    counts = np.minimum(mean, most).astype(np.int64) + 1
     growing, left = np.arange(len(mean)), budget
     while len(growing):
         left = left + log_mean[growing] - np.log(counts[growing])
         fits = (left >= 0) & (counts[growing] <= most[growing]) & (mean[growing] > 0)
         growing, left = growing[fits], left[fits]
         counts[growing] += 1
+    return counts
+
+
+def _branch(mean: Floats, budget: Floats, most: Counts) -> tuple[Counts, Counts, Counts, Floats, Floats]:
+    """Extend each branch by a Poisson count: the sizes, then each child's parent, value, budget and log weight."""
+    mode, counts = np.minimum(mean, most).astype(np.int64), _reach(mean, budget, most)
     if counts.sum() > MOST_STATES:
         raise ChainTooLargeError(f"more than {MOST_STATES:,} states")
     parent, value = spread(counts)

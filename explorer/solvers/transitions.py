@@ -59,6 +59,8 @@ class Events:
         self.cut = np.zeros(len(base))
         self.parts: list[tuple[Counts, Counts, Floats]] = []
         one_repair = tiers["time_h"] / np.minimum(states.branches[0][1] + 1, tiers["crews"])
+        # One more node in a queue for the crews delays all who come before it is empty again.
+        one_repair /= np.clip(1 - tiers["needed"] * tiers["rate_h"] * np.minimum(one_repair, 1e100), 0.1, 1)
         hours = (visit_hours(tiers) if self.by_visit else one_repair, tiers["time_a"], tiers["time_r"], tiers["time_f"])
         self.hours = [np.minimum(time, horizon or np.inf) for time in hours]
         self.returns = np.zeros((2, len(base)))
@@ -122,6 +124,8 @@ class Events:
         self._enter(~waiting / np.where(waiting, 1, self.lasts[self.owner, self.phase]), after)
         visits = waiting * self._of("preventive_rate")
         self._enter(visits, np.where(self._of("preventive_takes") > 0, PREVENTIVE, IDLE))
+        # With a perfect monitor no call may ever be made. A way back that is never taken keeps the chain in one piece.
+        self._enter(waiting * (self._of("healed") == 1) * 1e-40, np.full_like(after, IDLE))
         return self.phase == PREVENTIVE, calling * (serving + idle), visits
 
     def _enter(self, rate: Floats, phase: Counts, h: int = 0, up: int = 0) -> None:
