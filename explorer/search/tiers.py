@@ -18,6 +18,10 @@ def explore_tiers(spec: Spec, settings: Settings) -> Result:
         return _load_not_carried(problem, settings)
     ranked = every_design(problem) if settings.rank == "all" else None
     search = search_all(problem, found)
+    if found.best and settings.explain:
+        from explorer.search.alternatives import alternatives
+
+        return answer(problem, found, ranked=ranked, alternatives=alternatives(problem, found.best, search.pools))
     if found.best:
         return answer(problem, found, ranked=ranked)
 
