@@ -12,6 +12,7 @@ from explorer.search.breakdown import breakdown
 from explorer.search.describe import Describer
 from explorer.search.exhaustive import Search
 from explorer.search.problem import TOLERANCE, Goal, Outcome, Problem
+from explorer.solvers.bounds import Reach, lower_bounds
 from explorer.solvers.corrections import with_leader
 from explorer.space import sizing
 from explorer.space.tier import TierChoice, TierSpace, as_ranges
@@ -207,7 +208,10 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
         faster = record.copy()
         for field in fields:
             faster[field] *= factor
-        if with_leader(problem.evaluator.solve(faster)[:, 0], election * (1 if fields else factor))[0] <= room:
+        odds = election * (1 if fields else factor)
+        if with_leader(lower_bounds(faster, Reach.of(faster), problem.evaluator.horizon)[0], odds)[0] > room:
+            continue
+        if with_leader(problem.evaluator.solve(faster)[:, 0], odds)[0] <= room:
             yield f"Cut {lever} from {wording.duration(hours)} to {wording.duration(hours * factor)}."
             return
     if not found:

@@ -12,7 +12,17 @@ import numpy as np
 
 from explorer.solvers import birth_death
 from explorer.solvers.chain import average
-from explorer.solvers.tiers import TIER, VISIT_FIELDS, Counts, Flags, Floats, Tiers, brief_odds, visit_hours
+from explorer.solvers.tiers import (
+    TIER,
+    VISIT_FIELDS,
+    Counts,
+    Flags,
+    Floats,
+    Tiers,
+    brief_odds,
+    filled_slots,
+    visit_hours,
+)
 from explorer.solvers.transitions import Situation
 
 NEGLIGIBLE = 1e-40
@@ -61,7 +71,7 @@ def lower_bounds(
     floor = brief * birth_death.short_at(tiers["needed"], _least_odds(tiers), slack)
     floor *= np.exp(-LEAST_MARGIN - OVERLAP_MARGIN * brief_odds(tiers))
     if not horizon and not by_visit.any():
-        return np.maximum(down * keep, floor), calls, visits
+        return np.maximum(_lowered(down, keep), floor), calls, visits
 
     away_hours = np.maximum(np.where(tiers["rate_h"] > 0, tiers["time_h"], 0), tiers["time_a"] * (tiers["rate_a"] > 0))
     settled = _settled(away_hours + brief_hours, slack + spares, horizon)
@@ -74,11 +84,17 @@ def lower_bounds(
     if len(rows):
         slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)[:, :2]
     single = (active == tiers["active"]) & (spares == tiers["spares"])
-    calls = np.where(by_visit, single * slow[:, 1] * keep * (1 - _shielded_by_class_a(tiers)), calls)
+    call_outs = np.maximum(single * slow[:, 1], _least_call_outs(tiers, horizon))
+    calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
     visits = _least_visits(tiers, active, spares)
     closed = visits * tiers["preventive_takes"] * _settled(tiers["preventive_takes"], 0 * slack, horizon)
     down = np.maximum(down * settled, closed + brief * slow[:, 0] - (SERIES_ERROR if horizon else 0))
-    return np.maximum(down * keep, floor), calls, visits
+    return np.maximum(_lowered(down, keep), floor), calls, visits
+
+
+def _lowered(down: Floats, keep: Floats) -> Floats:
+    """`down` times `keep`, or more for a tier that is next to never up, where a margin would only stop all pruning."""
+    return np.maximum(down * keep, 1 - (1 - down + 1e-15) / np.maximum(keep, 1e-10) ** 4 * 2)
 
 
 def _margin(tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None) -> Floats:
@@ -121,6 +137,20 @@ def _least_repairs(tiers: Tiers, horizon: float | None) -> Floats:
     stay = time / np.maximum(1 - load, 1e-9)
     least = np.maximum(least, tiers["active"] * rate / (1 + odds + rate * stay))
     return least * (1 - 1e-6) * (np.maximum(1 - stay / horizon, 0) if horizon else 1)
+
+
+def _least_call_outs(tiers: Tiers, horizon: float | None) -> Floats:
+    """Calls per hour if nodes failed all along as seldom as just before the call, and the monitor never died."""
+    steps, nodes = np.maximum(tiers["call_after"], 1), tiers["active"] + tiers["spares"]
+    odds = brief_odds(tiers) + tiers["rate_h"] * tiers["healed"] * tiers["time_r"] + tiers["rate_a"] * tiers["time_a"]
+    serving = filled_slots(tiers["active"], tiers["spares"], steps - 1) / (1 + odds)
+    # At `nodes`, call_after may have been cut short for the smallest design only.
+    rate = serving * tiers["rate_h"] * (1 - tiers["healed"]) * (steps < nodes) + 1e-100
+    # Each preventive visit starts the count again.
+    restarts = np.expm1(np.minimum(steps * np.log1p(tiers["preventive_rate"] / rate), 100))
+    counting = np.where(restarts > 0, restarts / (tiers["preventive_rate"] + 1e-300), steps / rate)
+    pause = (steps + 1) * (1 + restarts) * tiers["time_f"] + restarts * tiers["preventive_takes"]
+    return np.maximum(1 / (counting + pause + visit_hours(tiers)) - (1 / horizon if horizon else 1e-30), 0)
 
 
 def _least_visits(tiers: Tiers, active: Counts, spares: Counts) -> Floats:
