@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from explorer.result.design import Design, RankedDesign
 from explorer.result.explanation import Alternative, Breakdown, Check, Effort, Finding, Source
+from explorer.result.job import JobTime
 from explorer.result.recovery import RecoverySite
 from explorer.result.serialise import to_json
 from explorer.result.uncertainty import Confidence, Effect
@@ -38,6 +39,7 @@ class Result:
     diagnosis: list[Finding] = field(default_factory=list)
     alternatives: list[Alternative] = field(default_factory=list)
     recovery_sites: list[RecoverySite] = field(default_factory=list)
+    job_time: JobTime | None = None
     sensitivity: list[Effect] = field(default_factory=list)
     confidence: Confidence | None = None
     warnings: list[str] = field(default_factory=list)

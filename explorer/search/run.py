@@ -1,18 +1,20 @@
 """One spec in, one result out. Each feature wraps the search below it, and loads only for a spec that uses it."""
 
 from explorer.result.result import Result
+from explorer.search.clock import running
 from explorer.search.settings import Settings
 from explorer.search.tiers import explore_tiers
 from explorer.spec.model import Spec
 
 
 def solve(spec: Spec, settings: Settings) -> Result:
-    result = _with_uncertainty(spec, settings)
-    if settings.sensitivity and result.best and result.best.tiers:
-        from explorer.search.sensitivity import with_sensitivity
+    with running(settings.time_limit, settings.progress):
+        result = _with_uncertainty(spec, settings)
+        if settings.sensitivity and result.best and result.best.tiers:
+            from explorer.search.sensitivity import with_sensitivity
 
-        return with_sensitivity(spec, settings, result)
-    return result
+            return with_sensitivity(spec, settings, result)
+        return result
 
 
 def _with_uncertainty(spec: Spec, settings: Settings) -> Result:

@@ -105,7 +105,7 @@ def _margin(tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None) 
     )
     overlap = (brief_odds(tiers) + healing) * (1 + slack * np.minimum(slack + spares, 30) / (tiers["needed"] + slack))
     if horizon:
-        overlap += birth_death.brief_hours(tiers) / horizon
+        overlap += 2 * birth_death.brief_hours(tiers) / horizon
     # The failure that empties the pool and a failover under way are partly one event, which matters at little slack.
     failovers = (tiers["rate_h"] + tiers["rate_a"]) * tiers["time_f"]
     fresh = np.minimum(tiers["active"] * failovers, 1) / (1 + slack) ** 2
