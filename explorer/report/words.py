@@ -1,6 +1,10 @@
 """Designs and results in words, the same in the terminal, the page and the spreadsheet."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+
 from explorer import wording
+from explorer.report.reading import SLACK, by_budget
 from explorer.result.design import Design, TierDesign
 from explorer.result.explanation import Cause, Check, Expense
 from explorer.result.result import Result
@@ -32,8 +36,14 @@ _REQUIREMENTS = {
 
 def tier_words(tier: TierDesign) -> str:
     """For example "6 × rC, 5 needed, 1 cold spare, bronze repair"."""
+    return ", ".join(tier_parts(tier))
+
+
+@lru_cache(maxsize=8192)
+def tier_parts(tier: TierDesign) -> tuple[str, ...]:
+    """The phrases of `tier_words`: the nodes, how many are needed, any spares, and then the other choices."""
     if tier.service:
-        return f"{tier.service} (managed)"
+        return (f"{tier.service} (managed)",)
     parts = [f"{tier.active:,} × {tier.node}", f"{tier.needed:,} needed"]
     if tier.spares and tier.spare_mode in ("cold", "hot"):
         parts.append(wording.counted(tier.spares, f"{tier.spare_mode} spare"))
@@ -51,28 +61,29 @@ def tier_words(tier: TierDesign) -> str:
         parts.append(f"preventive visit every {wording.duration(tier.preventive_every_hours)}")
     if tier.hardening:
         parts.append(f"{tier.hardening} hardening")
-    if tier.deployment != "on_prem":
+    if tier.deployment not in (None, "on_prem"):
         parts.append(f"in {tier.deployment}")
     if tier.zones and tier.zones > 1:
         parts.append(f"over {tier.zones} zones")
     if tier.checkpoint:
         place = f" to {tier.checkpoint.storage}" if tier.checkpoint.storage else ""
         parts.append(f"checkpoint{place} every {wording.duration(tier.checkpoint.every_hours)}")
-    return ", ".join(parts)
+    return tuple(parts)
 
 
 def changes(design: Design, chosen: Design) -> dict[str, str]:
     """For each tier that differs from the chosen design, the parts of its description that are new."""
     found = {}
     for name, tier in design.tiers.items():
-        if tier is not chosen.tiers[name] and (new := tier_words(tier).split(", ")) != (
-            old := tier_words(chosen.tiers[name]).split(", ")
-        ):
+        before = chosen.tiers[name]
+        if tier is not before and (new := tier_parts(tier)) != (old := tier_parts(before)):
             parts = [part for part in new if part not in old]
-            if chosen.tiers[name].spares and tier.spares == 0:
+            if before.spares and tier.spares == 0:
                 parts.append("no spares")
-            if (chosen.tiers[name].zones or 1) > 1 and tier.zones == 1:
+            if (before.zones or 1) > 1 and tier.zones == 1:
                 parts.append("one zone")
+            if tier.deployment == "on_prem" and before.deployment not in (None, "on_prem"):
+                parts.append("in on_prem")
             found[name] = ", ".join(parts or new)
     return found
 
@@ -82,6 +93,11 @@ def change_words(design: Design, chosen: Design, most: int = 3) -> str:
     parts = [f"{name}: {words}" if len(design.tiers) > 1 else words for name, words in changes(design, chosen).items()]
     rest = f"; {wording.counted(len(parts) - most, 'more tier')}" if len(parts) > most else ""
     return "; ".join(parts[:most]) + rest
+
+
+def requirement_words(key: str) -> str:
+    """A key of `requirements` as a reader would say it."""
+    return _REQUIREMENTS.get(key) or key
 
 
 def check_words(check: Check, currency: str) -> tuple[str, str, str]:
@@ -104,19 +120,43 @@ def check_words(check: Check, currency: str) -> tuple[str, str, str]:
 
 def status_words(result: Result) -> str:
     """What kind of answer this is, and how far it is proven."""
-    by_budget = result.target is None and any(check.requirement == "budget" for check in result.checks)
-    by_budget = by_budget and not (result.best and (result.best.job_hours or not result.best.tiers))
+    budget = by_budget(result)
     if result.status == "infeasible":
         return "No design meets the requirements"
     if result.status == "optimal":
-        return "The most available design within the budget, proven" if by_budget else "The cheapest design, proven"
+        return "The most available design within the budget, proven" if budget else "The cheapest design, proven"
     if result.best is None:
         return "No design found; one may still exist"
     if result.gap is None:
         return "The best design found, not proven"
-    gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if by_budget else 'cost'}"
+    gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if budget else 'cost'}"
     return f"The best design found, not proven: the optimum is at most {gap}"
 
 
+def signed(amount: float) -> str:
+    """A change in cost."""
+    return f"{'+' if amount >= 0 else '−'}{wording.money(abs(amount))}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """For example "a, b and c"."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def clipped(text: str, most: int = 80) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+
+
+def outage_words(per_year: float) -> str:
+    if per_year >= 1:
+        return f"{wording.number(per_year, 2)} a year"
+    return f"1 in {wording.number(1 / per_year, 2)} years" if per_year > 1e-6 else "under 1 in a million years"
+
+
 def cheapest_within(front: list[Design], unavailability: float) -> Design | None:
-    return next((design for design in front if design.unavailability <= unavailability * (1 + 1e-9)), None)
+    return next((design for design in front if design.unavailability <= unavailability * SLACK), None)

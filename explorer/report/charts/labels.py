@@ -49,14 +49,14 @@ class Labels:
             top = max(min(y - above * height, self.area.bottom - height - 1), self.area.top)
             box = Box(left, top, left + width, top + height)
             covered = sum(box.left <= a <= box.right and box.top <= b <= box.bottom for a, b in self.ink)
-            options.append((order + 10 * covered + 5 * sum(map(box.overlap, self.taken)), box, before))
-        _, box, before = min(options)
+            options.append((order + 10 * covered + 5 * sum(map(box.overlap, self.taken)), box, before, covered))
+        _, box, before, covered = min(options)
         self.taken.append(box)
         x, anchor = box.left + 3 + before * (width - 6), ("start", "middle", "end")[round(2 * before)]
         backing = svg.element(
             "rect", x=box.left, y=box.top, width=width, height=height, rx=3, fill=palette.PAPER, opacity="0.75"
         )
-        return backing + Markup().join(
+        return (backing if covered else Markup()) + Markup().join(
             svg.text(x, box.top + 14 + LINE * row, line, anchor, fill=colour, font_weight=None if row else 600)
             for row, line in enumerate(lines)
         )

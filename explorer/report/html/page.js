@@ -1,5 +1,5 @@
 "use strict";
-// What every page does: sort tables, and unfold for print.
+// What every page does: sort and fold tables, and open what is folded for print.
 {
   const byText = new Intl.Collator("en", { numeric: true }).compare;
   const compare = (a, b) =>
@@ -16,6 +16,22 @@
         table.tBodies[0].append(...[...rows].sort((a, b) => sign * compare(a.cells[column], b.cells[column])));
       });
     });
+  }
+
+  for (const table of document.querySelectorAll("table.long")) {
+    const button = Object.assign(document.createElement("button"), { type: "button", className: "more" });
+    const count = table.querySelectorAll("tbody tr:not(.total)").length.toLocaleString("en");
+    const toggle = () => {
+      const folded = table.classList.toggle("folded");
+      button.textContent = folded ? `Show all ${count} rows` : "Show fewer";
+      button.ariaExpanded = !folded;
+    };
+    toggle();
+    button.addEventListener("click", () => {
+      toggle();
+      if (table.classList.contains("folded")) button.scrollIntoView({ block: "nearest" });
+    });
+    table.parentNode.after(button);
   }
 
   let folded = [];

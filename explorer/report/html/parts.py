@@ -38,10 +38,13 @@ def table(
     *,
     sortable: bool = False,
     stacked: bool = False,
+    folded: bool = False,
+    sorted_by: str = "",
 ) -> Markup:
     """A heading that starts with > marks a column of figures, as in the terminal.
 
-    On a phone a wide table scrolls sideways or, if `stacked`, becomes a card for each row.
+    On a phone a wide table scrolls sideways or, if `stacked`, becomes a card for each row. A long table that is
+    `folded` shows ten rows and a button for the rest. `sorted_by` names the column by which the rows already rise.
     """
     whole = [row if isinstance(row, Row) else Row(row) for row in rows]
     return render(
@@ -50,6 +53,8 @@ def table(
         rows=[Row([cell if isinstance(cell, Cell) else Cell(cell) for cell in row.cells], row.kind) for row in whole],
         sortable=sortable,
         stacked=stacked,
+        folded=folded and len(whole) > 13,
+        sorted_by=sorted_by,
     )
 
 

@@ -7,6 +7,7 @@ from types import ModuleType
 from explorer.report import words
 from explorer.report.charts import Chart
 from explorer.report.html import sections
+from explorer.report.html.headline import headline, verdict
 from explorer.report.html.shell import page
 from explorer.result.result import Result
 
@@ -18,7 +19,7 @@ def _modules() -> list[ModuleType]:
 
 def report_page(result: Result) -> str:
     shown = [section for module in _modules() if (section := module.section(result))]
-    return page(words.status_words(result), shown, kicker=result.name or "")
+    return page(headline(result), shown, kicker=words.clipped(result.name or "", 200), status=verdict(result))
 
 
 def main_chart(result: Result) -> Chart | None:

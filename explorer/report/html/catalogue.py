@@ -1,0 +1,87 @@
+"""The front's designs as compact JSON for the page's script, with every figure already in words."""
+
+import json
+import math
+from collections.abc import Sequence
+
+from markupsafe import Markup
+
+from explorer import wording
+from explorer.errors import printable
+from explorer.report import reading, words
+from explorer.result.design import Design, TierDesign
+from explorer.result.result import Result
+
+MOST_BYTES = 600_000
+MOST_DESIGNS = 4000
+_INERT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
+
+
+def catalogue(result: Result, designs: Sequence[Design], points: Sequence[tuple[float, float]]) -> tuple[Markup, int]:
+    """The JSON, safe inside a script element, and how many designs it holds: evenly fewer if all would be too large.
+
+    The chosen design and its neighbours, the first to reach each nine and the last are always kept.
+    """
+    chosen = result.best or result.closest or designs[0]
+    at = next(row for row, design in enumerate(designs) if reading.same(design, chosen))
+    firsts = {math.floor(nines + 1e-9): row for row, (nines, _) in reversed(list(enumerate(points)))}
+    always = {*range(max(at - 1, 0), min(at + 2, len(designs))), *firsts.values(), len(designs) - 1}
+    step = math.ceil(len(designs) / MOST_DESIGNS)
+    while True:
+        rows = sorted({*always, *range(0, len(designs), step)})
+        text = _encoded(result, [(designs[row], points[row]) for row in rows], rows.index(at))
+        if (size := len(text.encode())) <= MOST_BYTES or step >= len(designs):
+            return Markup(text), len(rows)
+        step = math.ceil(step * size / MOST_BYTES)
+
+
+def _encoded(result: Result, designs: list[tuple[Design, tuple[float, float]]], at: int) -> str:
+    """Each distinct tier design is written once, and a design lists only those that the one before does not have."""
+    chosen = designs[at][0]
+    names = list(chosen.tiers)
+    numbers: dict[tuple[int, TierDesign], int] = {}
+    rows, before = [], None
+    for design, (x, y) in designs:
+        new = [
+            numbers.setdefault((place, tier), len(numbers))
+            for place, tier in enumerate(map(design.tiers.__getitem__, names))
+            if not before or (tier is not before.tiers[names[place]] and tier != before.tiers[names[place]])
+        ]
+        down, fees = design.unavailability, sum(design.fees.values()) - sum(chosen.fees.values())
+        figures = wording.money(design.cost), wording.availability(down), wording.downtime(down)
+        changes = words.signed(design.cost - chosen.cost), _longer(down - chosen.unavailability)
+        meets = reading.meets_target(result, design)
+        rows.append(
+            [
+                round(x, 3),
+                y,
+                *figures,
+                *changes,
+                meets if meets is None else int(meets),
+                new,
+                fees and words.signed(fees),
+            ]
+        )
+        before = design
+    tiers = [
+        [
+            place,
+            words.clipped(printable(words.tier_words(tier)), 300),
+            words.signed(tier.cost - chosen.tiers[names[place]].cost),
+            wording.downtime(tier.unavailability),
+        ]
+        for place, tier in numbers
+    ]
+    data = {
+        "currency": printable(result.currency),
+        "marked": "chosen" if result.best else "closest" if result.closest else "cheapest",
+        "chosen": at,
+        "names": [words.clipped(printable(name)) for name in names],
+        "tiers": tiers,
+        "designs": rows,
+    }
+    return json.dumps(data, separators=(",", ":"), ensure_ascii=False).translate(_INERT)
+
+
+def _longer(down: float) -> str:
+    return f"{'+' if down >= 0 else '−'}{wording.downtime(abs(down))}"

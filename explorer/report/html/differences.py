@@ -1,0 +1,29 @@
+"""Table cells that compare a design with the chosen one."""
+
+from markupsafe import Markup
+
+from explorer import wording
+from explorer.errors import printable
+from explorer.report import words
+from explorer.report.html.parts import Cell
+from explorer.result.design import Design
+
+TIERS_NAMED = 3
+
+
+def differences(design: Design, chosen: Design, otherwise: str = "") -> Markup:
+    """A line for each of the first few tiers that differ."""
+    changes = list(words.changes(design, chosen).items())
+    line = Markup("<i>{}:</i> {}" if len(design.tiers) > 1 else "{1}")
+    lines = [
+        line.format(words.clipped(printable(name), 40), words.clipped(printable(text), 140))
+        for name, text in changes[:TIERS_NAMED]
+    ]
+    if len(changes) > TIERS_NAMED:
+        lines[-1] += Markup(" <i>and {}</i>").format(wording.counted(len(changes) - TIERS_NAMED, "more tier"))
+    return Markup("<br>").join(lines) or Markup("<b>{}</b>").format(otherwise)
+
+
+def cost_cell(design: Design, chosen: Design) -> Cell:
+    extra = design.cost - chosen.cost
+    return Cell(wording.money(design.cost), design.cost, words.signed(extra) if extra else "")

@@ -1,0 +1,77 @@
+"""The answer in one line, in one badge and in two sentences."""
+
+from markupsafe import Markup
+
+from explorer import wording
+from explorer.report import reading, words
+from explorer.report.html.parts import badge
+from explorer.result.design import Design
+from explorer.result.result import Result
+
+
+def yearly(amount: float, result: Result) -> str:
+    return f"{wording.money(amount)} {result.currency} a year"
+
+
+def headline(result: Result) -> str:
+    if not (best := result.best):
+        return words.status_words(result)
+    if best.job_hours is not None:
+        gets = f"The job done in {wording.duration(best.job_hours)}"
+    elif best.recovery and not best.tiers:
+        gets = f"Disaster recovery at {words.clipped(best.recovery.site)}"
+    else:
+        gets = f"{wording.availability(best.unavailability)} availability"
+    return f"{gets} for {yearly(best.cost, result)}"
+
+
+def verdict(result: Result) -> Markup:
+    if result.status == "infeasible":
+        return badge("Infeasible", "bad")
+    if result.status == "optimal":
+        return badge("Proven best for the budget" if reading.by_budget(result) else "Proven cheapest", "good")
+    gap = "" if result.gap is None else f", gap {wording.percent(result.gap, 2)}"
+    return badge(f"Best found, not proven{gap}" if result.best else "Not proven", "caution")
+
+
+def recommendation(result: Result, best: Design) -> list[str]:
+    """What to run and why; then what to expect of it."""
+    if result.status != "optimal":
+        why = "the best design found, though a better one may exist"
+    elif reading.by_budget(result):
+        why = "no design within the budget is down less"
+    else:
+        why = "no cheaper design meets the requirements"
+    return [f"{_what(best)} for {yearly(best.cost, result)}: {why}.", _outlook(result, best)]
+
+
+def _what(design: Design) -> str:
+    tiers = design.tiers.values()
+    active, spares = sum(tier.active or 0 for tier in tiers), sum(tier.spares or 0 for tier in tiers)
+    counts = (active, "active node"), (spares, "spare"), (sum(bool(tier.service) for tier in tiers), "managed service")
+    what = words.listed([wording.counted(count, noun) for count, noun in counts if count])
+    site = design.recovery and words.clipped(design.recovery.site)
+    if not what:
+        return f"Keep a recovery site at {site}" if site else "Run this design"
+    what += f" across {len(tiers)} tiers" if len(tiers) > 1 else ""
+    if places := sorted({words.clipped(t.deployment) for t in tiers if t.deployment and t.deployment != "on_prem"}):
+        own = ["on premises"] if any(tier.deployment == "on_prem" for tier in tiers) else []
+        what += f" ({words.listed([*own, *(f'in {place}' for place in places)])})"
+    return f"Run {what}, with recovery at {site}," if site else f"Run {what}"
+
+
+def _outlook(result: Result, best: Design) -> str:
+    if best.job_hours is not None:
+        return f"Expect the job to take {wording.duration(best.job_hours)}, failures and checkpoints included."
+    if best.recovery and not best.tiers:
+        aims = (best.recovery.p_rto, "time (RTO)"), (best.recovery.p_rpo, "point (RPO)")
+        chances = [f"the recovery {aim} in {wording.percent(p)} of disasters" for p, aim in aims if p is not None]
+        return f"Expect it to meet {words.listed(chances) or 'the requirements'}."
+    aim, prices = result.target or best.unavailability, []
+    less, more = (words.cheapest_within(result.front, down) for down in (10 * aim, aim / 10))
+    if more and more.cost > best.cost:
+        prices.append(f"one nine more would add {wording.money(more.cost - best.cost)} {result.currency}")
+    if less and less.cost < best.cost:
+        prices.append(f"one nine less would save {wording.money(best.cost - less.cost)} {result.currency}")
+    expect = f"Expect {wording.downtime(best.unavailability)} of downtime a year"
+    return "; ".join(filter(None, [expect, ", and ".join(prices)])) + "."

@@ -1,0 +1,73 @@
+"""Why not the others: each choice that lost, with its best design or the reason that it has none."""
+
+from explorer import wording
+from explorer.report import words
+from explorer.report.html.differences import differences
+from explorer.report.html.parts import Cell, table
+from explorer.report.html.shell import Section, render
+from explorer.result.design import Design
+from explorer.result.explanation import Alternative
+from explorer.result.result import Result
+
+ORDER = 60
+MOST_ROWS = 600
+OPEN_ROWS = 14
+"""Tiers are shown unfolded, in order, until they hold so many rows."""
+_AXES = {"node": "node type", "service": "managed service", "repair": "repair policy"}
+_STRATEGIES = {
+    "ARA": "Extra active nodes (ARA)",
+    "PF": "Spares only (PF)",
+    "hybrid": "Extra nodes and spares",
+    "no redundancy": "No redundancy",
+}
+_STYLE = """
+#alternatives details { border-top: 1px solid var(--rule); }
+#alternatives details[open] { margin-bottom: 16px; }
+#alternatives summary { padding: 10px 0; color: var(--muted); }
+#alternatives summary b { color: var(--ink); font-size: 16px; }
+#alternatives td:first-child { width: 26%; }
+#alternatives th:nth-child(2) { width: 18%; }
+@media screen and (max-width: 700px) {
+  #alternatives td:first-child { grid-column: 1 / 3; width: auto; }
+  #alternatives td.n { text-align: right; }
+  #alternatives td.n::before, #alternatives td.n small { display: none; }
+}
+"""
+
+
+def section(result: Result) -> Section | None:
+    if not result.alternatives or not result.best:
+        return None
+    by_tier: dict[str, list[Alternative]] = {}
+    for other in result.alternatives:
+        by_tier.setdefault(other.tier, []).append(other)
+    each = max(MOST_ROWS // len(by_tier), 1) if len(result.alternatives) > MOST_ROWS else MOST_ROWS
+    tiers: list[dict[str, object]] = []
+    rows_so_far = 0
+    for name, others in by_tier.items():
+        rows = [_row(other, result.best) for other in others[:each]]
+        extras = [other.extra_cost for other in others if other.design and other.extra_cost is not None]
+        rows_so_far += len(rows)
+        tiers.append(
+            {
+                "name": words.clipped(name),
+                "count": len(others),
+                "shown": len(rows),
+                "nearest": f"{words.signed(min(extras))} {result.currency}" if extras and result.target else "",
+                "open": not tiers or rows_so_far <= OPEN_ROWS,
+                "table": table(["Choice", f">{result.currency} a year", "Its best design"], rows, stacked=True),
+            }
+        )
+    body = render("sections/alternatives.html", tiers=tiers)
+    return Section("alternatives", "Why not the others", body, link="Alternatives", style=_STYLE)
+
+
+def _row(other: Alternative, best: Design) -> list[str | Cell]:
+    choice = _STRATEGIES.get(other.choice, other.choice) if other.axis == "strategy" else words.clipped(other.choice)
+    name = Cell(choice, note=_AXES.get(other.axis, other.axis))
+    reason = words.sentence(words.clipped(other.reason, 200)) if other.reason else ""
+    extra = "" if other.extra_cost is None else words.signed(other.extra_cost)
+    if not other.design:
+        return [name, f"at least {extra}" if extra else "no design", reason]
+    total = f"{wording.money(other.design.cost)} in all"
+    return [name, Cell(extra, note=total), Cell(differences(other.design, best), note=reason)]

@@ -1,0 +1,62 @@
+"""The recommendation, its key figures, and each requirement beside what is reached."""
+
+from collections.abc import Iterator
+
+from explorer import wording
+from explorer.report import reading, words
+from explorer.report.html.headline import recommendation
+from explorer.report.html.parts import Cell, Figure, badge, figures, table
+from explorer.report.html.shell import Section, render
+from explorer.result.design import Design
+from explorer.result.result import Result
+
+ORDER = 10
+_STYLE = """
+.recommendation { font-size: 19px; }
+@media screen and (max-width: 700px) { .recommendation { font-size: 17px; } }
+"""
+
+
+def section(result: Result) -> Section | None:
+    chosen = result.best or result.closest
+    if not (chosen or result.warnings):
+        return None
+    rows = []
+    for check in result.checks:
+        name, wanted, reached = words.check_words(check, result.currency)
+        name = name if check.requirement == "limits" else name[:1].upper() + name[1:]
+        rows.append(
+            [name, _cell(wanted), _cell(reached), badge("met", "good") if check.met else badge("missed", "bad")]
+        )
+    body = render(
+        "sections/answer.html",
+        result=result,
+        sentences=recommendation(result, result.best) if result.best else [],
+        figures=figures(_figures(result, chosen)) if chosen else "",
+        checks=table(["Requirement", "Wanted", "Reached", "Verdict"], rows) if rows else "",
+    )
+    if result.best:
+        return Section("answer", "", body, link="Answer", style=_STYLE)
+    return Section("answer", "The closest design" if chosen else "", body, link="Closest" if chosen else "")
+
+
+def _cell(text: str) -> Cell:
+    """What is in brackets goes below the figure."""
+    figure, _, aside = text.partition(" (")
+    return Cell(figure.replace(" ", "\xa0", 1), note=words.clipped(aside.removesuffix(")")))
+
+
+def _figures(result: Result, design: Design) -> Iterator[Figure]:
+    yield Figure(
+        "Cost a year", wording.money(design.cost), result.currency, f"{wording.money(design.cost / 12)} a month"
+    )
+    if design.job_hours is not None:
+        yield Figure("Job time", wording.duration(design.job_hours), note="on average")
+    if reading.by_availability(result):
+        down = design.unavailability
+        yield Figure("Availability", wording.availability(down), note=f"{wording.nines(down)} nines")
+        yield Figure("Downtime a year", wording.downtime(down), note=f"{wording.downtime(down / 12)} a month")
+    if plan := design.recovery:
+        for label, chance in (("Recovered in time (RTO)", plan.p_rto), ("Backup fresh enough (RPO)", plan.p_rpo)):
+            if chance is not None:
+                yield Figure(label, wording.percent(chance), note="of disasters")

@@ -1,0 +1,52 @@
+"""A picture of the design: each tier with its needed, extra and spare nodes."""
+
+from dataclasses import dataclass
+
+from explorer.report.html.shell import Section, asset, render
+from explorer.result.design import TierDesign
+from explorer.result.result import Result
+
+ORDER = 40
+NODES_DRAWN = 48
+"""A tier with more nodes is a bar."""
+TIERS_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Picture:
+    counts: dict[str, int]
+    """By role: needed, extra or spare."""
+    zones: list[list[str]]
+    """The role of each node in each zone; empty if there are too many to draw."""
+
+
+def section(result: Result) -> Section | None:
+    chosen = result.best or result.closest
+    if not chosen or not chosen.tiers:
+        return None
+    tiers = [(name, tier, picture(tier)) for name, tier in chosen.tiers.items()]
+    body = render(
+        "sections/design.html",
+        tiers=tiers,
+        shown=TIERS_SHOWN if len(tiers) > TIERS_SHOWN + 2 else len(tiers),
+        roles={role for _, _, drawn in tiers for role in drawn.counts},
+        currency=result.currency,
+        zoned=bool(result.breakdown and result.breakdown.survives_zone_loss is not None),
+        job=chosen.job_hours is not None,
+    )
+    title = "The design" if result.best else "The closest design, tier by tier"
+    return Section("design", title, body, link="Design", style=asset("sections/design.css"))
+
+
+def picture(tier: TierDesign) -> Picture:
+    """Nodes are dealt to the zones in turn, active ones first, as the model deals them."""
+    active, zones = tier.active or 0, max(tier.zones or 1, 1)
+    needed = min(tier.needed or 0, active)
+    counts = {"needed": needed, "extra": active - needed, "spare": tier.spares or 0}
+    roles = (
+        [role for role, count in counts.items() for _ in range(count)] if sum(counts.values()) <= NODES_DRAWN else []
+    )
+    return Picture(
+        {role: count for role, count in counts.items() if count},
+        [roles[zone::zones] for zone in range(min(zones, len(roles)))],
+    )

@@ -1,0 +1,44 @@
+"""Where the money goes."""
+
+from explorer import wording
+from explorer.report import words
+from explorer.report.html.shares import shares_table
+from explorer.report.html.shell import Section, asset, render
+from explorer.result.result import Result
+
+ORDER = 45
+FEES, RECOVERY, UNSPLIT = "fees", "disaster recovery", "not itemised"
+
+
+def section(result: Result) -> Section | None:
+    chosen = result.best or result.closest
+    if not chosen or not chosen.tiers or not chosen.cost:
+        return None
+    split = result.breakdown.tiers if result.breakdown else {}
+    parts = [
+        (name, {words.EXPENSES[kind]: amount for kind, amount in split[name].expenses.items()})
+        if name in split
+        else (name, {UNSPLIT: tier.cost})
+        for name, tier in chosen.tiers.items()
+    ]
+    parts += [(f"{name} fee", {FEES: fee}) for name, fee in chosen.fees.items()]
+    if chosen.recovery:
+        parts.append((f"recovery at {chosen.recovery.site}", {RECOVERY: chosen.recovery.cost}))
+    if (rest := chosen.cost - sum(sum(amounts.values()) for _, amounts in parts)) > 1e-6 * chosen.cost:
+        parts.append(("other", {UNSPLIT: rest}))
+    name, amounts = max(parts, key=lambda part: sum(part[1].values()))
+    kinds = [*words.EXPENSES.values(), FEES, RECOVERY, UNSPLIT]
+    body = render(
+        "sections/money.html",
+        total=f"{wording.money(chosen.cost)} {result.currency}",
+        largest=words.clipped(name) if len(parts) > 1 else "",
+        share=sum(amounts.values()) / chosen.cost,
+        spares=sum(amounts.get(words.EXPENSES["spares"], 0.0) for _, amounts in parts) / chosen.cost,
+        table=shares_table(parts, kinds, chosen.cost, result.currency, _places(chosen.cost, parts)),
+    )
+    return Section("money", "Where the money goes", body, link="Money", style=asset("shares.css"))
+
+
+def _places(total: float, parts: list[tuple[str, dict[str, float]]]) -> int:
+    """Cents only where they matter."""
+    return 2 if total < 100 and any(amount % 1 for _, amounts in parts for amount in amounts.values()) else 0

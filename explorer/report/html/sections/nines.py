@@ -1,0 +1,54 @@
+"""The price of each nine."""
+
+from markupsafe import Markup
+
+from explorer import wording
+from explorer.report import reading, words
+from explorer.report.html.differences import differences
+from explorer.report.html.parts import Cell, Row, table
+from explorer.report.html.shell import Section, render
+from explorer.result.result import Result
+
+ORDER = 30
+MOST_NINES = 9
+
+
+def section(result: Result) -> Section | None:
+    if not reading.by_availability(result) or not result.front:
+        return None
+    chosen = result.best or result.closest or result.front[0]
+    role = "chosen" if result.best else "closest" if result.closest else "cheapest"
+    rows, previous = [], None
+    for down in _levels(result):
+        is_target = down == result.target
+        count = wording.nines(down).removesuffix(".00")
+        note = f"{count} nine{'s' * (count != '1')}{', target' * is_target}".replace(" ", "\xa0")
+        cells: list[str | Cell] = [Cell(wording.availability(down), note=note), wording.downtime(down)]
+        if design := result.best if is_target and result.best else words.cheapest_within(result.front, down):
+            step = "" if previous is None else Markup("<b>{}</b>").format(words.signed(design.cost - previous.cost))
+            cells += [wording.money(design.cost), step, differences(design, chosen, f"The {role} design")]
+        else:
+            cells += ["", "", Markup("<i>{}</i>").format(_beyond(result))]
+        if design or previous or is_target:
+            rows.append(Row(cells, "chosen" if is_target else ""))
+        previous = design
+    columns = ["Availability", ">Downtime", f">Cost ({result.currency})", ">Price of step"]
+    body = render("sections/nines.html", table=table([*columns, f"What differs from the {role}"], rows, stacked=True))
+    return Section("nines", "The price of each nine", body, link="Nines") if rows else None
+
+
+def _levels(result: Result) -> list[float]:
+    """The unavailability of the target and of each whole nine, from the last that the cheapest design reaches."""
+    whole = [float(f"1e-{count}") for count in range(1, MOST_NINES + 1)]
+    reached = sum(result.front[0].unavailability <= down * reading.SLACK for down in whole)
+    levels = whole[max(reached - 1, 0) :]
+    if target := result.target:
+        levels = [target, *(down for down in levels if abs(down / target - 1) > 1e-6)]
+    return sorted(levels, reverse=True)
+
+
+def _beyond(result: Result) -> str:
+    end = f"the front ends at {wording.availability(result.front[-1].unavailability)}"
+    if reading.wanted(result, "budget") is not None:
+        return f"None found within the budget: {end}"
+    return f"None found: {end}"

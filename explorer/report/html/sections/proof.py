@@ -1,0 +1,33 @@
+"""Whether the optimum is proven, and what the model assumes."""
+
+from explorer import wording
+from explorer.report import reading
+from explorer.report.html.parts import Figure, figures
+from explorer.report.html.shell import Section, render
+from explorer.result.result import Result
+
+ORDER = 95
+
+
+def section(result: Result) -> Section:
+    chosen, counts = result.best or result.closest, []
+    if (search := result.search) and search.designs:
+        note = f"{wording.huge(search.combinations)} combinations" if search.combinations > search.designs else ""
+        unproven = result.status == "best_found"
+        counts = [
+            Figure("Tier designs", wording.huge(search.designs), note=note),
+            Figure("Pruned or not reached" if unproven else "Ruled out by bounds", wording.huge(search.pruned)),
+            Figure("Solved exactly", wording.huge(search.solved), note=f"{search.method} search"),
+        ]
+    tiers = list(chosen.tiers.values()) if chosen else []
+    body = render(
+        "sections/proof.html",
+        result=result,
+        by_budget=reading.by_budget(result),
+        counts=figures(counts) if counts else "",
+        has_tiers=bool(tiers) or not chosen,
+        zoned=bool(result.breakdown and result.breakdown.survives_zone_loss is not None),
+        managed=any(tier.service for tier in tiers),
+        chosen=chosen,
+    )
+    return Section("proof", "How far to trust this", body, link="Proof")
