@@ -1,0 +1,48 @@
+"""`explore sensitivity SPEC`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from explorer.cli import common
+
+
+@click.command(no_args_is_help=True)
+@common.spec_argument
+@common.set_option
+@common.json_option
+@click.option(
+    "--report",
+    is_flag=False,
+    flag_value="reports",
+    metavar="[DIR]",
+    type=click.Path(path_type=Path),
+    help="Write the report, with its tornado chart, to DIR (default reports/).",
+)
+@common.seed_option
+def command(spec: Path, assignments: tuple[str, ...], as_json: bool, report: Path | None, seed: int) -> int:
+    """Rank SPEC's inputs by their effect on the chosen design's downtime.
+
+    Each input is halved and doubled, or set to its own low and high, while the design and all other inputs stay as
+    they are. It also says how far each can move before the design misses a requirement.
+    """
+    loaded = common.load_spec(spec, assignments)
+
+    from explorer.search.run import solve
+    from explorer.search.settings import Settings
+
+    with common.progress_bar() as progress:
+        result = solve(loaded, Settings(sensitivity=True, explain=bool(report), seed=seed, progress=progress))
+    if as_json:
+        sys.stdout.write(result.to_json())
+    else:
+        from explorer.report.terminal.uncertainty import show_sensitivity
+
+        show_sensitivity(result)
+    common.warn(result.warnings)
+    if report:
+        from explorer.cli.report import write_reports
+
+        write_reports(result, report, None)
+    return 0 if result.best else 1

@@ -1,0 +1,111 @@
+"""Effects of inputs and chances in words, the same in the terminal and the page."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from explorer import wording
+from explorer.report import words
+from explorer.result.result import Result
+from explorer.result.uncertainty import Confidence, Effect, Limit
+
+REQUIREMENTS = {"max_corrupt": "integrity", "job": "job deadline", "rto": "RTO", "rpo": "RPO"}
+
+
+def value_words(effect: Effect, value: float) -> str:
+    if effect.unit == "hours":
+        return wording.duration(value) if value * 3.6e6 >= 1 else f"{wording.number(value * 3.6e9)} µs"
+    if effect.unit == "per_hour":
+        return f"{wording.number(value * wording.YEAR)}/yr"
+    if effect.unit == "unavailability":
+        return wording.availability(value)
+    return wording.percent(value) if effect.unit == "share" else wording.number(value, 4)
+
+
+def downtime_words(down: float | None) -> str:
+    return "unknown" if down is None else "always" if down >= 1 - 1e-9 else wording.downtime(down)
+
+
+def limit_words(effect: Effect) -> str:
+    """For example "≥ 610 d (-6.2%)". A requirement other than the usual one for its kind is named."""
+
+    def one(limit: Limit, rising: bool) -> str:
+        ratio = limit.value / effect.value
+        change = f"{'+' if ratio > 1 else '-'}{wording.percent(abs(ratio - 1), 2)}"
+        if abs(ratio - 1) < 1e-5:
+            change = "no room"
+        elif ratio >= 2 or ratio < 0.1:
+            change = f"{'×' if ratio > 1 else '÷'}{wording.number(max(ratio, 1 / ratio), 2)}"
+        if limit.requirement not in ("availability", "throughput"):
+            change += f", {REQUIREMENTS[limit.requirement]}"
+        sign = "≤" if rising != (effect.unit == "unavailability") else "≥"
+        return f"{sign} {value_words(effect, limit.value)} ({change})"
+
+    limits = [one(limit, rising) for limit, rising in ((effect.floor, False), (effect.ceiling, True)) if limit]
+    return " and ".join(limits) or "no limit"
+
+
+def swing_words(effects: list[Effect]) -> str:
+    """What `low` and `high` mean for these effects."""
+    if all(effect.uncertain for effect in effects):
+        return "each input at its own low and high"
+    own = ", or at its own low and high (*)" if any(effect.uncertain for effect in effects) else ""
+    return f"each input at half and twice its value{own}"
+
+
+def label(effect: Effect, among: list[Effect]) -> str:
+    """The key without the words that all keys of its section share."""
+    short = re.sub(r"^(components|nodes|repair_policies|deployments|tiers)\.|failures\.", "", effect.key)
+    return f"{short} *" if effect.uncertain and not all(other.uncertain for other in among) else short
+
+
+def of_kind(result: Result, kind: str) -> list[Effect]:
+    return [effect for effect in result.sensitivity if effect.kind == kind]
+
+
+def chance_words(chance: float, draws: int) -> str:
+    """Rounded down, and never certain: the draws cannot show more than their number allows."""
+    scale = 1000 if chance < 0.99 else 10_000
+    if chance in (0, 1):
+        edge = wording.number(math.floor((1 - 1 / draws) * 1000) / 10)
+        return f"over {edge}%" if chance else f"under {wording.number(100 - float(edge))}%"
+    return f"{math.floor(chance * scale + 1e-9) * 100 / scale:g}%"
+
+
+def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
+    which = "This design" if result.best else "The closest design"
+    fresh = " fresh" if found.required else ""
+    yield (
+        f"{which} meets its targets in {chance_words(found.chance, found.draws)} of {found.draws:,}{fresh} draws of "
+        f"{wording.counted(len(found.inputs), 'uncertain input')}."
+    )
+    if len(found.chances) > 1 and found.chance < 1:
+        alone = (f"{REQUIREMENTS.get(name, name)} {chance_words(c, found.draws)}" for name, c in found.chances.items())
+        yield f"Each alone: {', '.join(alone)}."
+    if found.unavailability and (low := found.unavailability["p5"]) < (high := found.unavailability["p95"]):
+        if high < 1 - 1e-9:
+            yield f"In nine draws of ten it is down {wording.downtime(low)} to {wording.downtime(high)} a year."
+        else:
+            yield "In more than one draw of twenty its nodes do not carry the load."
+    if found.required is None:
+        if result.best and found.chance < 0.9:
+            yield "It was chosen for the medians. For a margin, set requirements.confidence to, say, 90%."
+        return
+    if result.best and found.search_chance is not None and found.search_draws:
+        share = chance_words(found.search_chance, found.search_draws)
+        yield (
+            f"It was chosen on {found.search_draws:,} other draws, of which it meets {share}; "
+            f"{wording.percent(found.required, 4)} is required."
+        )
+    if result.best and found.median_design and found.median_chance is not None and found.margin_cost is not None:
+        if not (changes := words.change_words(found.median_design, result.best)) and not found.margin_cost:
+            yield "The margin costs nothing: it is also the best design for the medians."
+            return
+        cost = f"{wording.money(found.margin_cost)} {result.currency} a year" if found.margin_cost > 0 else "nothing"
+        if found.margin_cost > 0 and found.median_design.cost:
+            cost += f" (+{wording.percent(found.margin_cost / found.median_design.cost, 2)})"
+        yield (
+            f"The margin costs {cost}. The best design for the medians{f' ({changes})' if changes else ''} costs "
+            f"{wording.money(found.median_design.cost)} and meets its targets in "
+            f"{chance_words(found.median_chance, found.draws)} of the draws."
+        )

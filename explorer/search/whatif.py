@@ -1,0 +1,175 @@
+"""Designs that stay as they are while the inputs change."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.result.design import Design, TierDesign
+from explorer.search.clock import Clock
+from explorer.search.evaluation import BoundError, Evaluator
+from explorer.search.problem import Problem
+from explorer.search.workers import Workers
+from explorer.solvers.tiers import SMALLEST, Counts, Flags, Floats, Tiers, in_series
+from explorer.space import sizing
+from explorer.space.inputs import Input
+from explorer.space.scenarios import Scenarios, ScenarioTier
+from explorer.space.service import Choice, Space
+from explorer.space.tier import Ranges, TierChoice, TierSpace, as_ranges
+from explorer.spec.model import Spec
+
+CHAINS_IN_A_TASK = 128
+CELLS_AT_ONCE = 400_000
+
+
+class TierFigures(NamedTuple):
+    """Per range and scenario. A tier that does not carry its load is always down."""
+
+    cost: Floats
+    down: Floats
+    """With a last axis for the situation of the zones. NaN marks a chain too large to solve."""
+    corrupt: Floats
+    carried: Flags
+
+
+class Figures(NamedTuple):
+    """One design of the service, per scenario."""
+
+    down: Floats
+    corrupt: Floats
+    carried: Flags
+
+
+class WhatIf:
+    """Evaluates designs of a problem under rows of `values` for its `inputs`."""
+
+    def __init__(
+        self, problem: Problem, inputs: list[Input], values: Floats, evaluator: Evaluator, like: Design | None = None
+    ) -> None:
+        """Tuned intervals are held at those of the design `like`."""
+        intervals = {
+            name: tier.preventive_every_hours
+            for name, tier in (like.tiers if like else {}).items()
+            if tier.preventive_every_hours
+        }
+        self.problem, self.evaluator = problem, evaluator
+        self.scenarios = Scenarios(problem.space, inputs, values, intervals)
+        self.chances = self.scenarios.chances()
+
+    def design(self, choice: Choice, rows: Counts | None = None, *, exact: bool = True) -> Figures:
+        rows = np.arange(len(self.scenarios)) if rows is None else rows
+        down, corrupt, carried = np.zeros(self.chances[rows].shape), np.zeros(len(rows)), np.ones(len(rows), bool)
+        for number, own in enumerate(choice):
+            found = self.tier(number, as_ranges([own]), rows, exact=exact)
+            down, corrupt = in_series(down, found.down[0]), in_series(corrupt, found.corrupt[0])
+            carried &= found.carried[0]
+        return Figures(np.minimum((down * self.chances[rows]).sum(axis=1), 1), corrupt, carried)
+
+    def uses(self, figures: Figures) -> dict[str, Floats]:
+        """For each requirement that the inputs bear on, the share of its allowance that is used in each scenario."""
+        wants, uses = self.problem.spec.requirements, {}
+        if wants.throughput is not None:
+            uses["throughput"] = np.where(figures.carried, 0.0, math.inf)
+        if wants.target is not None:
+            uses["availability"] = figures.down / wants.target
+        if wants.max_corrupt is not None:
+            uses["max_corrupt"] = figures.corrupt / max(wants.max_corrupt, SMALLEST)
+        return uses
+
+    def tier(self, number: int, ranges: Ranges, rows: Counts, *, exact: bool) -> TierFigures:
+        """Exact figures of single designs, or lower bounds over ranges."""
+        step = max(1, CELLS_AT_ONCE // (len(rows) * self.chances.shape[1]))
+        parts = [self._tier(number, ranges[at : at + step], rows, exact) for at in range(0, len(ranges), step)]
+        return TierFigures(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _tier(self, number: int, ranges: Ranges, rows: Counts, exact: bool) -> TierFigures:
+        tier, scenarios = self.problem.space.tiers[number], self.scenarios
+        wanted: list[tuple[int, Counts]] = []
+        place = np.zeros((len(ranges), len(rows)), np.int64)
+        carried = np.zeros(place.shape, bool)
+        for variant_number in np.unique(ranges["variant"]).tolist():
+            variant, own = tier.variants[variant_number], ranges["variant"] == variant_number
+            sizes = scenarios.sizes(tier, variant)
+            first, last = np.moveaxis(sizes.ends[sizes.which[rows]], -1, 0)
+            low, high = ranges["active"][own, None, None], ranges["most_active"][own, None, None]
+            carried[own] = ((first <= high) & (low <= last)).any(axis=-1)
+            alike = scenarios.distinct(scenarios.failure_columns(variant) + scenarios.zone_columns(variant))[1]
+            _, picked, which = np.unique(alike[rows] + 1j * first[:, 0], return_index=True, return_inverse=True)
+            place[own] = which + sum(len(earlier) for _, earlier in wanted)
+            wanted.append((variant_number, rows[picked]))
+        drawn = ScenarioTier(scenarios, tier, wanted)
+
+        count = len(drawn.variants)
+        cells, which = np.unique((np.arange(len(ranges))[:, None] * count + place)[carried], return_inverse=True)
+        asked = ranges[cells // count]
+        asked["variant"] = cells % count
+        asked["active"] = np.maximum(asked["active"], drawn.terms["base"][asked["variant"]])
+        cost, down = np.full(place.shape, math.inf), np.ones((*place.shape, self.chances.shape[1]))
+        while len(asked):
+            try:
+                found = self.evaluator.exact(drawn, asked) if exact else self.evaluator.bound(drawn, asked)
+            except BoundError:
+                self.evaluator.trust = self.evaluator.trust / 16 if self.evaluator.trust > 1e-3 else 0.0
+            else:
+                cost[carried], down[carried] = found.cost[which], found.down[which]
+                break
+        return TierFigures(cost, down, drawn.terms["corrupt"][place], carried)
+
+
+class SharingEvaluator(Evaluator):
+    """Solves chains on the workers, in batches that do not depend on how many there are."""
+
+    def __init__(self, problem: Problem, workers: Workers) -> None:
+        super().__init__(problem.space, problem.clock, problem.evaluator.relative_above)
+        self.workers = workers
+        self._spec = Spec.model_construct(requirements=problem.spec.requirements)
+
+    def _solve_new(self, tiers: Tiers) -> Floats:
+        batches = np.array_split(tiers, -(-len(tiers) // CHAINS_IN_A_TASK))
+        solved: dict[int, Floats] = {}
+
+        def keep(place: int, answer: Floats) -> None:
+            solved[place] = answer
+            self.clock.check()
+
+        self.workers.run(_solve, [(self._spec, self.relative_above, self.trust, batch) for batch in batches], keep)
+        return np.concatenate([solved[place] for place in range(len(batches))])
+
+
+def _solve(task: tuple[Spec, float, float, Tiers]) -> Floats:
+    spec, relative_above, trust, tiers = task
+    evaluator = Evaluator(Space(spec), Clock(), relative_above)
+    evaluator.trust = trust
+    return evaluator.solve(tiers)
+
+
+def choice_of(problem: Problem, design: Design) -> Choice:
+    """Where a described design lies in the space."""
+    return tuple(_tier_choice(problem, tier, design.tiers[tier.name]) for tier in problem.space.tiers)
+
+
+def _tier_choice(problem: Problem, tier: TierSpace, design: TierDesign) -> TierChoice:
+    active, spares = design.active or 0, design.spares or 0
+    named = (design.node, design.service, design.deployment, design.repair, design.hardening, design.spare_mode)
+    alike = [
+        TierChoice(number, active, spares)
+        for number, v in enumerate(tier.variants)
+        if (v.offer.node, v.offer.option.service, *v[1:5]) == named
+        and (v.zones, v.base <= active) == (design.zones, True)
+        and design.call_after == (min(v.call_after, active + spares) if isinstance(v.call_after, int) else v.call_after)
+    ]
+    if len(alike) == 1:
+        return alike[0]
+
+    # Options may differ in nothing that a design names, such as their throughput or `leader`.
+    def misfit(choice: TierChoice) -> tuple[float, ...]:
+        variant, values = tier.variants[choice.variant], problem.exact(problem.space.tiers.index(tier), [choice])
+        needed = int(tier.needed(np.array(choice.variant), np.array(active)))
+        return (
+            needed != (design.needed or 0),
+            round(abs(math.log((values.down[0, 0] + 1e-15) / (design.unavailability + 1e-15))), 4),
+            round(abs(values.cost[0] - design.cost), 4),
+            not sizing.overlap(variant.active, ((active, active),)),
+        )
+
+    return min(alike, key=misfit)
