@@ -86,8 +86,10 @@ def lower_bounds(
     single = (active == tiers["active"]) & (spares == tiers["spares"])
     call_outs = np.maximum(single * slow[:, 1], _least_call_outs(tiers, horizon))
     calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
-    visits = _least_visits(tiers, active, spares)
-    closed = visits * tiers["preventive_takes"] * _settled(tiers["preventive_takes"], 0 * slack, horizon)
+    closed, rows = np.zeros(len(tiers)), np.flatnonzero(tiers["preventive_rate"])
+    if len(rows):
+        own = Reach(active[rows], slack[rows], spares[rows])
+        visits[rows], closed[rows] = _least_visits(tiers[rows], own, single[rows], horizon, checkpoint).T * keep[rows]
     down = np.maximum(down * settled, closed + brief * slow[:, 0] - (SERIES_ERROR if horizon else 0))
     return np.maximum(_lowered(down, keep), floor), calls, visits
 
@@ -153,11 +155,21 @@ def _least_call_outs(tiers: Tiers, horizon: float | None) -> Floats:
     return np.maximum(1 / (counting + pause + visit_hours(tiers)) - (1 / horizon if horizon else 1e-30), 0)
 
 
-def _least_visits(tiers: Tiers, active: Counts, spares: Counts) -> Floats:
-    """Preventive visits per hour, given that a call is open for no more of the time than failures can make it."""
-    soonest = np.clip(tiers["call_after"], 1, tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
-    open_odds = (active * tiers["rate_h"] + spares * tiers["idle_h"]) / soonest * visit_hours(tiers)
-    return tiers["preventive_rate"] / (1 + tiers["preventive_rate"] * tiers["preventive_takes"] + open_odds)
+def _least_visits(
+    tiers: Tiers, largest: Reach, single: Flags, horizon: float | None, checkpoint: Callable[[], None]
+) -> Floats:
+    """Preventive visits per hour and their share of the time, if calls are open as often as they can be."""
+    busiest = np.zeros(len(tiers), TIER)
+    for name in ("needed", "rate_h", "idle_h", "crews", *VISIT_FIELDS):
+        busiest[name] = tiers[name]
+    busiest["active"], busiest["spares"] = largest.active, largest.spares
+    soonest = np.minimum(tiers["call_after"], tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
+    busiest["call_after"] = np.where(single, tiers["call_after"], soonest)
+
+    def rewards(_tiers: Tiers, now: Situation, _swapped: Flags) -> list[Floats]:
+        return [now.visits, now.closed.astype(float)]
+
+    return average(busiest, np.full(len(tiers), 1e-8), horizon, rewards, checkpoint)[:, :2]
 
 
 def _shielded_by_class_a(tiers: Tiers) -> Floats:

@@ -61,10 +61,14 @@ def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None) -> States
     owner, h, a, filled, likelihood = owner[parent], h[parent], a[parent], filled[parent], likelihood[parent] + score
 
     usual = filled * ((tiers["rate_h"] + tiers["rate_a"]) * capped("time_f"))[owner]
-    recent, apart_from_a = _recent_failovers(tiers, owner, h, a, counts_h, horizon)
+    recent, apart_from_a = _recent_failovers(tiers, owner, h, a, horizon)
     # A node that is away started one failover at most, a limit that the Poisson tail of `recent` does not know.
     most = np.minimum(filled - r, np.minimum(a, spares[owner]) + _reach(usual + apart_from_a, budget, filled - r) - 1)
-    counts_f, parent, f, _, _ = _branch(usual + recent, budget, most)
+    counts_f = _reach(usual + recent, budget, most)
+    if tiers["call_after"].any():
+        counts_f += _refills(tiers, owner, h, budget, -np.log(cutoff), counts_h - 1)
+        counts_f = np.minimum(counts_f, filled - r + 1)
+    parent, f = _children(counts_f)
     owner, h, a, r = owner[parent], h[parent], a[parent], r[parent]
     crew_states = np.where(tiers["call_after"] > 0, np.where(tiers["healed"] > 0, 6, 3), 1)
     if np.bincount((np.cumsum(counts_h) - counts_h)[owner] + h, crew_states[owner]).max() > MOST_IN_A_LEVEL:
@@ -98,27 +102,26 @@ def _away_for_repair(tiers: Tiers, budget: Floats, horizon: float | None) -> tup
 
 
 def _recent_failovers(
-    tiers: Tiers, owner: Counts, h: Counts, a: Counts, counts_h: Counts, horizon: float | None
+    tiers: Tiers, owner: Counts, h: Counts, a: Counts, horizon: float | None
 ) -> tuple[Floats, Floats]:
-    """Failovers under way because the nodes now away failed a moment ago, or because a visit has just ended.
-
-    Their mean number, and that of those which class A did not start.
-    """
-    visits = tiers["call_after"] > 0
-    time_f = tiers["time_f"] + 1e-300
-    time_h = np.minimum(np.where(visits, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
-    from_h = h * (time_f / (time_f + time_h))[owner]
-    fresh = from_h + a * (time_f / (time_f + tiers["time_a"]))[owner]
+    """Mean number of failovers under way because the nodes now away failed a moment ago; and those of class H alone."""
+    time_f = tiers["time_f"]
+    time_h = np.minimum(np.where(tiers["call_after"] > 0, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
+    from_h = h * (time_f / (time_f + time_h + 1e-300))[owner]
+    fresh = from_h + a * (time_f / (time_f + tiers["time_a"] + 1e-300))[owner]
     spares = tiers["spares"][owner]
     # Nodes that found no spare start no failover, and each of them takes a while to arrive.
-    fresh = np.minimum(fresh, spares) * (fresh / (1 + fresh)) ** np.maximum(h + a - spares - 1, 0)
-    if visits.any():
-        overtaken = tiers["active"] * tiers["rate_h"] * time_f
-        refilled = np.where(visits, np.maximum(counts_h - 1 - tiers["spares"], 0), 0)[owner]
-        from_visit = refilled * np.minimum(overtaken, 1)[owner] ** (h / np.maximum(refilled, 1))
-        fresh, from_h = fresh + from_visit, from_h + from_visit
-    takes_time = tiers["time_f"][owner] > 0
-    return fresh * takes_time, from_h * takes_time
+    return np.minimum(fresh, spares) * (fresh / (1 + fresh)) ** np.maximum(h + a - spares - 1, 0), from_h
+
+
+def _refills(tiers: Tiers, owner: Counts, h: Counts, left: Floats, budget: Floats, most_away: Counts) -> Counts:
+    """How many slots may still be failing over since a visit refilled them, with `left` of the tier's budget."""
+    called = np.minimum(tiers["call_after"], most_away)
+    # Both the visit's end and each failure since then must fall within the failovers' time.
+    brief = np.minimum(3 * (tiers["active"] * tiers["rate_h"] + tiers["spares"] * tiers["idle_h"]) * tiers["time_f"], 1)
+    left = left + (h + 1) * np.log(brief + 1e-300)[owner]
+    away = called[owner] + np.ceil((most_away - called)[owner] * left / budget[owner]).astype(np.int64)
+    return np.maximum(away - tiers["spares"][owner], 0) * (left >= 0) * (tiers["time_f"][owner] > 0)
 
 
 def _reach(mean: Floats, budget: Floats, most: Counts) -> Counts:
@@ -137,12 +140,16 @@ def _reach(mean: Floats, budget: Floats, most: Counts) -> Counts:
 def _branch(mean: Floats, budget: Floats, most: Counts) -> tuple[Counts, Counts, Counts, Floats, Floats]:
     """Extend each branch by a Poisson count: the sizes, then each child's parent, value, budget and log weight."""
     mode, counts = np.minimum(mean, most).astype(np.int64), _reach(mean, budget, most)
-    if counts.sum() > MOST_STATES:
-        raise ChainTooLargeError(f"more than {MOST_STATES:,} states")
-    parent, value = spread(counts)
+    parent, value = _children(counts)
     weight = _log_weight(mean[parent], value)
     spent = np.where(value > mode[parent], _log_weight(mean, mode)[parent] - weight, 0.0)
     return counts, parent, value, budget[parent] - spent, weight
+
+
+def _children(counts: Counts) -> tuple[Counts, Counts]:
+    if counts.sum() > MOST_STATES:
+        raise ChainTooLargeError(f"more than {MOST_STATES:,} states")
+    return spread(counts)
 
 
 def _log_weight(mean: Floats, value: Counts) -> Floats:
