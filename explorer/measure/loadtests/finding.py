@@ -1,0 +1,63 @@
+"""From the names and patterns that a user gives to the runs in those files."""
+
+import glob
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from explorer.errors import InputError, Problem
+from explorer.files import read_text
+from explorer.measure.loadtests.formats import runs_in
+from explorer.measure.loadtests.run import Run
+
+FILE_BYTES = 16 * 2**20
+MOST_FILES = 2000
+
+
+def read_runs(patterns: Sequence[str], folder: Path = Path()) -> list[Run]:
+    """The runs in the files, folders or glob patterns. Raises `InputError` with the fault of every file."""
+    names: dict[str, str] = {}
+    problems: list[Problem] = []
+    for pattern in patterns:
+        if not (found := matches(pattern, folder)):
+            problems.append(Problem("there is no such file. Check the path.", pattern))
+        for name in found:
+            names.setdefault(os.path.realpath(folder / name), name)
+    if len(names) > MOST_FILES:
+        raise InputError(Problem(f"{len(names):,} files are past the limit of {MOST_FILES:,}. Name fewer."))
+    runs = []
+    for name in names.values():
+        try:
+            runs += runs_in(read_text(folder / name, FILE_BYTES), name)
+        except InputError as error:
+            problems += [Problem(problem.message, name, problem.line, key=problem.key) for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return runs
+
+
+def matches(pattern: str, folder: Path = Path()) -> list[str]:
+    """The files that a name, a folder or a pattern stands for, with numbers in their order: c8 before c16."""
+    if not pattern or "\0" in pattern:
+        return []
+    if os.path.isdir(folder / pattern):
+        pattern = os.path.join(glob.escape(pattern), "*")
+    elif os.path.exists(folder / pattern):
+        return [pattern]
+    found = glob.glob(pattern.replace("\\", "/"), root_dir=folder, recursive=True)
+    return sorted((name for name in found if os.path.isfile(folder / name)), key=_natural)
+
+
+def _natural(name: str) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
+
+
+def shortest_patterns(names: Sequence[str]) -> list[str]:
+    """One pattern for files that a shell has expanded, if one matches exactly these; otherwise the names."""
+    if len(names) > 1:
+        start, suffix = os.path.commonprefix(list(names)), os.path.splitext(names[0])[1]  # noqa: RUF071
+        for stem in (start[: start.rfind("/") + 1], start.rstrip("0123456789"), start):
+            if set(matches(pattern := f"{glob.escape(stem)}*{suffix}")) == set(names):
+                return [pattern]
+    return list(names)

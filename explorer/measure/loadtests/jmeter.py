@@ -1,0 +1,117 @@
+"""The table that JMeter's Aggregate Report and Summary Report save. Its header is optional, and translated."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from explorer.errors import quoted
+from explorer.measure import tables
+from explorer.measure.loadtests.output import Output, stated
+from explorer.measure.loadtests.run import Run, statistic
+
+NAME = "JMeter"
+MORE_PERCENTILES = "Set it as aggregate_rpt_pct3 in user.properties, and save the Aggregate Report with its header."
+
+_TOTAL = {"total", "gesamt", "toplam", "总体", "總計", "合計", "총계"}
+_ENGLISH = ("label", "samples", "error", "throughput")
+_SECONDS = {"": 1, "sec": 1, "min": 60, "hour": 3600}
+_SUMMARY_ERRORS, _AGGREGATE_ERRORS = 6, 9
+"""Where the column of errors is in each report."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    label: int
+    samples: int
+    errors: int
+    rate: int
+    latency: dict[str | None, int]
+    width: int
+    cautions: tuple[str, ...] = ()
+
+
+def read(output: Output) -> Iterator[Run]:
+    if "%" not in output.raw or not (columns := _columns(output)):
+        return
+    rows = [
+        row
+        for row in tables.rows(output.lines, output.file)
+        if len(row.cells) > columns.samples and _whole(row.cells[columns.samples]) is not None
+    ]
+    above = 0  # samples since the last total
+    for row in rows:
+        if len(row.cells) < columns.width:
+            raise output.cut_off(row.line, "JMeter", "the end of a row")
+        samples = _whole(row.cells[columns.samples]) or 0
+        # In any language, the total is the last row and the sum of the others.
+        is_total = tables.key(row.cells[columns.label]) in _TOTAL or (row is rows[-1] and samples == above)
+        above = 0 if is_total else above + samples
+        if is_total:
+            yield _run(output, row, columns, samples)
+    if above or not rows:
+        raise output.cut_off(rows[-1].line if rows else 1, "JMeter", 'its "TOTAL" row')
+
+
+def _columns(output: Output) -> Columns | None:
+    if table := tables.find_table(output.lines, output.file, lambda keys: set(_ENGLISH) <= set(keys)):
+        label, samples, errors, rate = (list(map(tables.key, table.header)).index(name) for name in _ENGLISH)
+        latency = {_statistic(heading): at for at, heading in enumerate(table.header)}
+        return Columns(label, samples, errors, rate, latency, len(table.header))
+    if not re.search(r'[0-9] ?%"? ?[,;\t|] ?"?[0-9.,]', output.raw):
+        return None
+    header: list[str] = []
+    for row in tables.rows(output.lines[: tables.HEAD_LINES], output.file):
+        if at := _errors_column(row.cells):
+            return _by_position(at, header if len(header) == len(row.cells) else [], len(row.cells))
+        header = row.cells
+    return None
+
+
+def _errors_column(cells: list[str]) -> int | None:
+    """In a row of figures: a label, whole numbers, a percentage, and at least two rates."""
+    at = next((at for at, cell in enumerate(cells) if at and cell.strip().endswith("%")), 0)
+    wholes = cells[1 : at - 1] if at == _SUMMARY_ERRORS else cells[1:at]
+    fits = _SUMMARY_ERRORS <= at <= min(_AGGREGATE_ERRORS, len(cells) - 3)
+    return at if fits and all(_whole(cell) is not None for cell in wholes) else None
+
+
+def _by_position(errors: int, header: list[str], width: int) -> Columns:
+    if errors == _SUMMARY_ERRORS:
+        return Columns(0, 1, errors, errors + 1, {"mean": 2, "max": 4}, width)
+    names = header[4 : errors - 2] or ["90%", "95%", "99%"][: errors - 6]
+    latency = {"mean": 2, "p50": 3, "max": errors - 1} | {_statistic(name): at for at, name in enumerate(names, 4)}
+    caution = "JMeter's table has no header, so its percentiles are taken to be the default ones: 90, 95 and 99."
+    return Columns(0, 1, errors, errors + 1, latency, width, () if header else (caution,))
+
+
+def _statistic(heading: str) -> str | None:
+    rank = re.search(r"[0-9]+(?:[.,][0-9]+)?", heading)
+    return statistic(rank[0] if rank else heading)
+
+
+def _whole(cell: str) -> int | None:
+    """A count or a time in milliseconds, whose thousands a spreadsheet may have grouped."""
+    found = re.fullmatch(r"(-?[0-9]{1,19}(?:[.,' \xa0\u202f][0-9]{3}){0,6})(?:[.,]0{1,2})?", cell.strip())
+    return int(re.sub(r"[^-0-9]", "", found[1])) if found else None
+
+
+def _run(output: Output, row: tables.Row, columns: Columns, samples: int) -> Run:
+    errors, (rate, _, per) = row.cells[columns.errors].strip(), row.cells[columns.rate].strip().partition("/")
+    failed, sent = tables.number(errors.removesuffix("%").strip(), ""), tables.number(rate, "")
+    if failed is None or sent is None or per not in _SECONDS:
+        found = quoted(errors if failed is None else row.cells[columns.rate])
+        raise output.error(row.line, f"{found} is not a number. Save the table from JMeter again.")
+    failed /= 100 if errors.endswith("%") else 1
+    if not 0 <= failed <= 1:
+        raise output.error(row.line, f"{quoted(errors)} is not a share of errors. Write it with its % sign.")
+    times = {name: _whole(row.cells[at]) for name, at in columns.latency.items() if samples}
+    return Run(
+        tool="jmeter",
+        line=row.line,
+        throughput=sent / _SECONDS[per] * (1 - failed),
+        requests=samples,
+        errors=round(samples * failed),
+        error_share=failed,
+        latency_ms=stated({name: None if time is None else float(time) for name, time in times.items()}),
+        cautions=columns.cautions,
+    )
