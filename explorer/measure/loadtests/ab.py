@@ -22,10 +22,10 @@ def _run(output: Output, block: Block) -> Run:
     rate = block.find(rf"requests per second: ?({NUMBER}) \[")
     if requests is None or failed is None or not rate:
         raise output.cut_off(block.line, "ab", 'its "Requests per second" line')
-    table = block.text.partition("percentage of the requests served")[2]
-    ranks = Block(block.line, table.partition("(longest")[0], "").find_all(rf"({COUNT})% ({COUNT})\b")
+    table, end, _ = block.text.partition("percentage of the requests served")[2].partition("(longest")
+    ranks = Block(block.line, table, "").find_all(rf"({COUNT})% ({COUNT})\b")
     latency_ms = {percentile(int(rank)): float(time) for rank, time in ranks}
-    if "max" not in latency_ms and (table or not block.find(r"total: \d+ \d+ \S+")):
+    if not end and (table or not block.find(r"total: \d+ \d+ \S+")):
         raise output.cut_off(block.line, "ab", "the end of its latencies")
     if mean := block.find(rf"time per request: ?({NUMBER}) \[ms\] \(mean\)"):
         latency_ms["mean"] = number(mean[1])

@@ -69,7 +69,7 @@ class Output:
     @cached_property
     def lines(self) -> list[str]:
         """As written, with their ends, for reading as a table."""
-        return list(io.StringIO(self.raw))
+        return [line if len(line) < _LONGEST_LINE else f"{line[:_LONGEST_LINE]}\n" for line in io.StringIO(self.raw)]
 
     def blocks(self, start: str) -> Iterator[Block]:
         """A block for each line that starts with the pattern."""

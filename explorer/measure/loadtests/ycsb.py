@@ -41,7 +41,7 @@ def _run(output: Output, block: Block) -> Run:
     # Failures have a section of their own, but their Return lines stay with the operation.
     returns = [(label, number(n)) for rows in sections.values() for label, n in rows.items() if "return=" in label]
     twice = number(sections.get("read-modify-write", {}).get("operations", "0"))  # a READ and an UPDATE each
-    if not returns or sum(count for _, count in returns) < 0.99 * (requests + twice):
+    if not returns or sum(count for _, count in returns) < 0.999 * (requests + twice):
         raise output.cut_off(block.line, "YCSB", f'"Return" lines for all its {requests:,} operations')
     errors = min(round(sum(count for label, count in returns if label not in _GOOD)), requests)
 

@@ -58,14 +58,14 @@ Command line: -db site.ycsb.BasicDB -P workloads/workloadf -threads 4 -target 60
 [OVERALL], RunTime(ms), 20000
 [OVERALL], Throughput(ops/sec), 500.0
 [TOTAL_GCs], Count, 3
+[READ-MODIFY-WRITE], Operations, 5000
+[READ-MODIFY-WRITE], AverageLatency(us), 2000.0
+[READ-MODIFY-WRITE], 99thPercentileLatency(us), 7500
 [READ], Operations, 9950
 [READ], AverageLatency(us), 900.5
 [READ], 99thPercentileLatency(us), 4000
 [READ], Return=OK, 9950
 [READ], Return=NOT_FOUND, 50
-[READ-MODIFY-WRITE], Operations, 5000
-[READ-MODIFY-WRITE], AverageLatency(us), 2000.0
-[READ-MODIFY-WRITE], 99thPercentileLatency(us), 7500
 [CLEANUP], Operations, 4
 [CLEANUP], 99thPercentileLatency(us), 900000
 [READ-NOT_FOUND], Operations, 50

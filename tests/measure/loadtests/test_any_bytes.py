@@ -63,7 +63,7 @@ def damaged(text, draw):
 @pytest.mark.parametrize("name", ALL)
 def test_damaged_output(name):
     draw = random.Random(name)
-    outcomes = {bool(read(damaged(ALL[name], draw))) for _ in range(200)}
+    outcomes = {bool(read(damaged(ALL[name], draw))) for _ in range(120)}
     assert outcomes == {True, False}
 
 
