@@ -53,7 +53,7 @@ def random_service(seed, *features):
 def _is_small(service):
     for tier in service["tiers"].values():
         designs = sum(
-            variant.place.get("zones", {}).get("count", 1) * (1 + (n + s) ** 3 / 300)
+            variant.place.get("zones", {}).get("count", 1) * _effort(variant, n, s)
             for option in options_of(tier)
             if "service" not in option
             for variant in variants(service, option)
@@ -63,6 +63,14 @@ def _is_small(service):
         if designs > MOST_TIER_DESIGNS[len(service["tiers"])]:
             return False
     return True
+
+
+def _effort(variant, active, spares):
+    """Roughly the time that the plain chain takes, as a multiple of its time for the smallest tiers."""
+    phases = (3 if "visit" in variant.policy else 1) * (2 if "self_healing" in variant.policy else 1)
+    classes = variant.modes(spares)
+    states = (active + spares + 1) * phases * (1 + active / 2) ** (bool(spares) + (phases > 3 or bool(classes["R"])))
+    return 1 + (states * (1 + (active + spares) / 3 * bool(classes["A"])) / 120) ** 3
 
 
 class _Maker:

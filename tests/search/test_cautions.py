@@ -1,0 +1,42 @@
+"""What a result says about the limits of its own answer."""
+
+from pathlib import Path
+
+import pytest
+
+from explorer import explore, load
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+@pytest.mark.parametrize(
+    ("case", "overrides", "words", "cure"),
+    [
+        ("core/smallest", {"nodes.vm.failover": 0, "tiers.web.extra": 0}, "takes no time", {"nodes.vm.failover": "1s"}),
+        (
+            "core/smallest",
+            {"nodes.vm.mttr": "32d", "tiers.web.spares": 0, "requirements.availability": "99.99999%"},
+            "edge of the default range",
+            {"tiers.web.extra": "0..60"},
+        ),
+        (
+            "core/smallest",
+            {},
+            "Shared failures",
+            {"deployments.site.zones": {"count": 3, "mtbf": "1000yr", "mttr": "1h"}},
+        ),
+        ("core/smallest", {"tiers.web.throughput": None}, "has no effect", {"requirements.throughput": None}),
+        ("zones/three_zones", {"deployments.other.replace": "1h"}, "no zones", {"deployments.other": None}),
+    ],
+)
+def test_a_warning_is_given_once_and_goes_with_its_cause(case, overrides, words, cure):
+    def warnings(changes):
+        return [text for text in explore(load(CASES / f"{case}.yaml", changes)).warnings if words in text]
+
+    assert len(warnings(overrides)) == 1
+    assert warnings(overrides | cure) == []
+
+
+def test_requests_lost_before_detection_are_reported():
+    result = explore(load(CASES / "core/smallest.yaml", {"nodes.vm.detect": "30s"}))
+    assert result.breakdown.requests_lost == pytest.approx(30 / (90 * 86400))
