@@ -7,7 +7,7 @@ name: Three-zone service
 
 requirements:
   throughput: 12000
-  availability: 99.95%
+  availability: 99.99%
 downtime_cost: 8000/h
 
 nodes:
@@ -41,4 +41,4 @@ tiers:
     options:
       - {node: db, leader: true, needed: majority, active: [3, 5], spares: 0..2}
       - {service: managed_one_zone, cost: 1.2/h, availability: 99.5%}
-      - {service: managed_multi_zone, cost: 2.4/h, availability: 99.97%}
+      - {service: managed_multi_zone, cost: 2.4/h, availability: 99.995%}
