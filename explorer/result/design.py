@@ -35,6 +35,7 @@ class TierDesign:
     """With every zone up."""
     zones: int | None = None
     service: str | None = None
+    leader: bool = False
     call_after: int | Literal["down"] | None = None
     preventive_every_hours: float | None = None
     calls_per_year: float | None = None

@@ -24,7 +24,8 @@ class Describer:
         self._tiers: list[dict[TierChoice, TierDesign]] = [{} for _ in number]
 
     def design(self, outcome: Outcome) -> Design:
-        tiers = {name: self.tier(number, outcome.choice[number]) for name, number in self.order.items()}
+        known, choice = self._tiers, outcome.choice
+        tiers = {name: known[at].get(choice[at]) or self.tier(at, choice[at]) for name, at in self.order.items()}
         fees: dict[str, float] = {}
         for (field, name), price in self.problem.space.fees.items():
             if any(getattr(tier, field) == name for tier in tiers.values()):
@@ -94,7 +95,9 @@ class Describer:
 
     def _tier(self, number: int, choice: TierChoice) -> TierDesign:
         tier = self.problem.space.tiers[number]
-        variant, values = tier.variants[choice.variant], self.problem.exact(number, [choice])
+        if choice not in self.problem.solved[number]:
+            self.problem.exact(number, [choice])
+        variant, (cost, down, calls, visits) = tier.variants[choice.variant], self.problem.solved[number][choice]
         service, policy = variant.offer.option.service, self.problem.spec.repair_policies.get(variant.repair or "")
         return TierDesign(
             node=variant.offer.node,
@@ -105,14 +108,15 @@ class Describer:
             active=None if service else choice.active,
             spares=None if service else choice.spares,
             spare_mode=variant.spare_mode,
-            cost=tidy(values.cost[0]),
-            unavailability=float(values.down[0, 0]),
+            cost=tidy(cost),
+            unavailability=float(down[0]),
             zones=variant.zones,
             service=service,
+            leader=variant.offer.option.leader,
             call_after=variant.call_after
             if not isinstance(variant.call_after, int)
             else min(variant.call_after, sum(choice[1:])),
             preventive_every_hours=preventive_hours(policy),
-            calls_per_year=float(values.calls[0]) if policy else None,
-            visits_per_year=float(values.visits[0]) if policy and policy.preventive else None,
+            calls_per_year=float(calls) if policy else None,
+            visits_per_year=float(visits) if policy and policy.preventive else None,
         )
