@@ -56,6 +56,7 @@ def swing_words(effects: list[Effect]) -> str:
 def label(effect: Effect, among: list[Effect]) -> str:
     """The key without the words that all keys of its section share."""
     short = re.sub(r"^(components|nodes|repair_policies|deployments|tiers)\.|failures\.", "", effect.key)
+    short = re.sub(r"stack\[\d+\]\.(.*)", r"\1 start-up", short)
     return f"{short} *" if effect.uncertain and not all(other.uncertain for other in among) else short
 
 
@@ -63,13 +64,17 @@ def of_kind(result: Result, kind: str) -> list[Effect]:
     return [effect for effect in result.sensitivity if effect.kind == kind]
 
 
+def share_words(share: float) -> str:
+    """Rounded down, so that it never flatters."""
+    scale = 1000 if share < 0.99 else 10_000
+    return f"{math.floor(share * scale + 1e-9) * 100 / scale:g}%"
+
+
 def chance_words(chance: float, draws: int) -> str:
-    """Rounded down, and never certain: the draws cannot show more than their number allows."""
-    scale = 1000 if chance < 0.99 else 10_000
+    """Never certain: the draws cannot show more than their number allows."""
     if chance in (0, 1):
-        edge = wording.number(math.floor((1 - 1 / draws) * 1000) / 10)
-        return f"over {edge}%" if chance else f"under {wording.number(100 - float(edge))}%"
-    return f"{math.floor(chance * scale + 1e-9) * 100 / scale:g}%"
+        return f"over {share_words(1 - 1 / draws)}" if chance else f"under {wording.percent(1 / draws, 1)}"
+    return share_words(chance)
 
 
 def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:

@@ -13,7 +13,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 if TYPE_CHECKING:
@@ -24,6 +25,17 @@ Answer = TypeVar("Answer")
 
 PATIENCE = 0.6  # seconds of work before other processes start, which is about what their start takes
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from explorer.search.workers import serve; serve()"
+_alone = ContextVar("alone", default=False)
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """For a task that might use `Workers` itself, while its siblings have the other cores."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
 
 
 def cores() -> int:
@@ -72,7 +84,7 @@ class Workers:
             self._waiting.extend((place, function, task, finished) for place, task in enumerate(tasks))
             self._change.notify_all()
         started, timer = time.monotonic(), threading.Timer(max(PATIENCE - self._worked, 0), self._start)
-        if len(tasks) > 1 and not self._processes:
+        if len(tasks) > 1 and len(self._processes) < cores() - 1 and not _alone.get():
             timer.start()
         try:
             for place, answer in self._answers(len(tasks), finished):
@@ -99,7 +111,7 @@ class Workers:
 
     def _start(self) -> None:
         with self._change, suppress(OSError):  # without other processes, this one does it all
-            for _ in range(0 if self._closed or self._processes else min(cores() - 1, len(self._waiting))):
+            for _ in range(0 if self._closed else min(cores() - 1 - len(self._processes), len(self._waiting))):
                 process = subprocess.Popen(
                     [sys.executable, "-c", _SERVE, *map(os.path.abspath, sys.path)],
                     stdin=subprocess.PIPE,

@@ -1,0 +1,1 @@
+"""A sweep as a map, a table and files."""
