@@ -153,7 +153,7 @@ def sentence(text: str) -> str:
 
 
 def outage_words(per_year: float) -> str:
-    if per_year >= 1:
+    if per_year >= 0.5:
         return f"{wording.number(per_year, 2)} a year"
     return f"1 in {wording.number(1 / per_year, 2)} years" if per_year > 1e-6 else "under 1 in a million years"
 

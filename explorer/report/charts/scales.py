@@ -70,6 +70,11 @@ class Axis:
     def can_show(self, value: float) -> bool:
         return math.isfinite(value) and (value > 0 or not self.log)
 
+    def labelled_ticks(self, scale: Scale, most: int) -> list[tuple[float, str]]:
+        values = scale.ticks(most) if self.ticks is None else [tick for tick in self.ticks if scale.holds(tick)]
+        in_full = self.format is compact and 1e4 <= max(map(abs, values), default=0) < 1e5  # not 9,000 and then 10k
+        return [(value, wording.number(value, 8) if in_full else self.format(value)) for value in values]
+
     def scale(self, values: Iterable[float], start: float, end: float) -> Scale:
         """A scale that holds the values with a little room to spare."""
         forth, back = (math.log, math.exp) if self.log else (float, float)

@@ -194,8 +194,7 @@ Ticks = list[tuple[float, list[str]]]
 
 def _ticks(axis: Axis, scale: Scale, most: int) -> Ticks:
     """Each tick's pixel and the lines of its label."""
-    values = scale.ticks(max(min(most, 9), 3)) if axis.ticks is None else filter(scale.holds, axis.ticks)
-    return [(scale(value), axis.format(value).split("\n")) for value in values]
+    return [(scale(value), label.split("\n")) for value, label in axis.labelled_ticks(scale, max(min(most, 9), 3))]
 
 
 def _grid(x: Scale, y: Scale, columns: Ticks, rows: Ticks, width: float) -> Iterator[Markup]:

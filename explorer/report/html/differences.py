@@ -12,15 +12,17 @@ TIERS_NAMED = 3
 
 
 def differences(design: Design, chosen: Design, otherwise: str = "") -> Markup:
-    """A line for each of the first few tiers that differ."""
+    """A line for each tier that differs or, of many, for the few whose cost changes most."""
     changes = list(words.changes(design, chosen).items())
+    if len(changes) > TIERS_NAMED:
+        changes.sort(key=lambda change: -abs(design.tiers[change[0]].cost - chosen.tiers[change[0]].cost))
     line = Markup("<i>{}:</i> {}" if len(design.tiers) > 1 else "{1}")
     lines = [
         line.format(words.clipped(printable(name), 40), words.clipped(printable(text), 140))
         for name, text in changes[:TIERS_NAMED]
     ]
     if len(changes) > TIERS_NAMED:
-        lines[-1] += Markup(" <i>and {}</i>").format(wording.counted(len(changes) - TIERS_NAMED, "more tier"))
+        lines[-1] += Markup("<small>and {}</small>").format(wording.counted(len(changes) - TIERS_NAMED, "more tier"))
     return Markup("<br>").join(lines) or Markup("<b>{}</b>").format(otherwise)
 
 

@@ -68,10 +68,10 @@ def _outlook(result: Result, best: Design) -> str:
         chances = [f"the recovery {aim} in {wording.percent(p)} of disasters" for p, aim in aims if p is not None]
         return f"Expect it to meet {words.listed(chances) or 'the requirements'}."
     aim, prices = result.target or best.unavailability, []
-    less, more = (words.cheapest_within(result.front, down) for down in (10 * aim, aim / 10))
-    if more and more.cost > best.cost:
-        prices.append(f"one nine more would add {wording.money(more.cost - best.cost)} {result.currency}")
-    if less and less.cost < best.cost:
-        prices.append(f"one nine less would save {wording.money(best.cost - less.cost)} {result.currency}")
+    for down, effect in ((aim / 10, "add"), (10 * aim, "save")):
+        other = words.cheapest_within(result.front, down)
+        if other and down < 1 and (change := (other.cost - best.cost) * (1 if effect == "add" else -1)) > 0:
+            level = f"{'aiming' if effect == 'add' else 'settling'} for {wording.availability(down)}"
+            prices.append(f"{level} would {effect} {wording.money(change)} {result.currency}")
     expect = f"Expect {wording.downtime(best.unavailability)} of downtime a year"
     return "; ".join(filter(None, [expect, ", and ".join(prices)])) + "."

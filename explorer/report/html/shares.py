@@ -54,6 +54,7 @@ def shares_table(
     rows.append(
         Row(["Total", "", *(shown(by_kind[kind], 1) for kind in columns), shown(steps, total), "100%"], "total")
     )
+    rows = rows[:1] if len(parts) == 1 else rows
     header = ["", "", *(f">{kind.capitalize()}" for kind in columns), f">{unit}/yr", ">Share"]
     legend = [(kinds.index(kind), kind) for kind in used]
     return render("shares.html", legend=legend, table=table(header, rows, stacked=True, folded=True))

@@ -38,8 +38,9 @@ _STYLE = """
 def section(result: Result) -> Section | None:
     if not result.alternatives or not result.best:
         return None
+    order = {name: place for place, name in enumerate(result.best.tiers)}
     by_tier: dict[str, list[Alternative]] = {}
-    for other in result.alternatives:
+    for other in sorted(result.alternatives, key=lambda other: (order.get(other.tier, 0), other.design is None)):
         by_tier.setdefault(other.tier, []).append(other)
     each = max(MOST_ROWS // len(by_tier), 1) if len(result.alternatives) > MOST_ROWS else MOST_ROWS
     tiers: list[dict[str, object]] = []
@@ -68,6 +69,6 @@ def _row(other: Alternative, best: Design) -> list[str | Cell]:
     reason = words.sentence(words.clipped(other.reason, 200)) if other.reason else ""
     extra = "" if other.extra_cost is None else words.signed(other.extra_cost)
     if not other.design:
-        return [name, f"at least {extra}" if extra else "no design", reason]
+        return [name, f"at least {extra}" if other.extra_cost else "not known" if extra else "–", reason]
     total = f"{wording.money(other.design.cost)} in all"
     return [name, Cell(extra, note=total), Cell(differences(other.design, best), note=reason)]

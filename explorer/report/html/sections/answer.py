@@ -21,12 +21,17 @@ def section(result: Result) -> Section | None:
     chosen = result.best or result.closest
     if not (chosen or result.warnings):
         return None
-    rows = []
+    rows: list[list[str | Cell]] = []
     for check in result.checks:
         name, wanted, reached = words.check_words(check, result.currency)
         name = name if check.requirement == "limits" else name[:1].upper() + name[1:]
         rows.append(
-            [name, _cell(wanted), _cell(reached), badge("met", "good") if check.met else badge("missed", "bad")]
+            [
+                name,
+                _cell(wanted),
+                _cell(reached, "limited by " * (check.requirement == "throughput")),
+                badge("met", "good") if check.met else badge("missed", "bad"),
+            ]
         )
     body = render(
         "sections/answer.html",
@@ -40,10 +45,10 @@ def section(result: Result) -> Section | None:
     return Section("answer", "The closest design" if chosen else "", body, link="Closest" if chosen else "")
 
 
-def _cell(text: str) -> Cell:
+def _cell(text: str, lead: str = "") -> Cell:
     """What is in brackets goes below the figure."""
     figure, _, aside = text.partition(" (")
-    return Cell(figure.replace(" ", "\xa0", 1), note=words.clipped(aside.removesuffix(")")))
+    return Cell(figure.replace(" ", "\xa0", 1), note=aside and lead + words.clipped(aside.removesuffix(")")))
 
 
 def _figures(result: Result, design: Design) -> Iterator[Figure]:

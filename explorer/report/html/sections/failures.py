@@ -39,11 +39,15 @@ def section(result: Result) -> Section | None:
 
 def _figures(parts: Breakdown) -> Iterator[Figure]:
     if count := parts.outages_per_year:
-        value, unit = (count, "a year") if count >= 1 else (1 / count, "years apart")
+        value, unit = (count, "a year") if count >= 0.5 else (1 / count, "years apart")
         yield Figure("Outages", wording.number(value, 2), unit, "from node failures")
     if parts.mean_outage_hours:
         yield Figure("An outage lasts", wording.duration(parts.mean_outage_hours), note="on average")
-    note = "until a failure is detected, unless clients retry" if parts.requests_lost else "detection takes no time"
+    note = (
+        "until a failure is detected, unless clients retry"
+        if parts.requests_lost
+        else "the spec gives no detection time"
+    )
     yield Figure("Requests lost", wording.number(parts.requests_lost * 1e6, 2), "in a million", note)
     if parts.survives_zone_loss is not None:
         note = f"zone outages add {wording.downtime(max(parts.zone_unavailability, 0))} a year"

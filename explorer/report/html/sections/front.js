@@ -72,8 +72,10 @@
         .map((tier) => make("p", {}, make("i", {}, `${data.names[tier.place]}: `), tier.words)),
       rest ? make("p", {}, make("i", {}, `and ${rest} more`)) : "",
     );
-    const left = at.x + 16 + tip.offsetWidth < plot.offsetWidth ? at.x + 16 : at.x - 16 - tip.offsetWidth;
-    const top = at.y + 16 + tip.offsetHeight < plot.offsetHeight ? at.y + 16 : at.y - 16 - tip.offsetHeight;
+    // The front rises to the right, so the free room is below right of a dot, or else above left.
+    const below = at.y + 16 + tip.offsetHeight < plot.offsetHeight || at.y < tip.offsetHeight;
+    const left = below ? Math.min(at.x + 16, plot.offsetWidth - tip.offsetWidth) : at.x - 16 - tip.offsetWidth;
+    const top = below ? at.y + 16 : at.y - 16 - tip.offsetHeight;
     Object.assign(tip.style, { left: `${Math.max(left, 0)}px`, top: `${top}px` });
   }
 
@@ -84,7 +86,7 @@
   }
 
   function comparison(design) {
-    const headings = ["Tier", `The ${data.marked} design`, "This design", `${data.currency} a year`];
+    const headings = ["Tier", `The ${data.marked} design`, "This design", `${data.currency}/yr`];
     const style = (column) => ({ className: column === 3 ? "n" : "" });
     const rows = differing(design).map((tier) => {
       const before = chosen.tiers[tier.place];

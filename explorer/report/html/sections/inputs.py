@@ -15,8 +15,27 @@ ORDER = 90
 MOST_VALUES = 8000
 MOST_CHARACTERS = 80_000
 DEEPEST = 40
+ONE_LINE = 100
 MOST_SOURCES = 200
-_STYLE = "@media screen { #inputs pre { max-height: 340px; overflow-y: auto; } }\n"
+_STYLE = "@media screen { #inputs pre { max-height: 340px; overflow: auto; white-space: pre; } }\n"
+
+
+class _AsWritten(yaml.SafeDumper):
+    """YAML as people write a spec: what is short goes on one line, and numbers, kept as text, get no quotes."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012 - PyYAML's own way to configure a dumper
+        start: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for start, resolvers in yaml.SafeDumper.yaml_implicit_resolvers.items()
+    }
+
+    def represent_data(self, data: Any) -> yaml.Node:
+        outermost = not self.represented_objects
+        node = super().represent_data(data)
+        if isinstance(node, yaml.CollectionNode):
+            node.flow_style = not outermost and len(repr(data)) <= ONE_LINE
+        elif data is not None:
+            node.tag = self.DEFAULT_SCALAR_TAG
+        return node
 
 
 def section(result: Result) -> Section | None:
@@ -53,6 +72,6 @@ def spec_text(inputs: dict[str, Any]) -> tuple[str, bool]:
         return [pruned(item, depth + 1) for item in value if room >= 0] if isinstance(value, list | tuple) else value
 
     as_saved = json.loads(json.dumps(pruned(inputs, 0)))  # so that a saved result gives the same page
-    text = yaml.safe_dump(as_saved, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
+    text = yaml.dump(as_saved, Dumper=_AsWritten, sort_keys=False, allow_unicode=True, width=10**6)
     shown = "\n".join(map(printable, text[:MOST_CHARACTERS].splitlines()))
     return shown, room >= 0 and len(text) <= MOST_CHARACTERS

@@ -7,6 +7,7 @@ from explorer.report.html.shell import Section, render
 from explorer.result.result import Result
 
 ORDER = 95
+_STYLE = "@media print { #proof { break-inside: avoid; } }\n"
 
 
 def section(result: Result) -> Section:
@@ -30,4 +31,4 @@ def section(result: Result) -> Section:
         managed=any(tier.service for tier in tiers),
         chosen=chosen,
     )
-    return Section("proof", "How far to trust this", body, link="Proof")
+    return Section("proof", "How far to trust this", body, link="Proof", style=_STYLE)

@@ -22,6 +22,7 @@ _ORDERS: tuple[Callable[[RankedDesign], Any], ...] = (
     lambda design: design.total_cost or design.distance,
 )
 _STYLE = """
+@media print { #ranking { break-inside: avoid; } }
 @media screen and (max-width: 700px) {
   #ranking tbody tr { grid-template-columns: repeat(4, auto); }
   #ranking td:first-child { grid-column: 1 / 3; }
