@@ -22,6 +22,11 @@ def by_budget(result: Result) -> bool:
     return result.target is None and wanted(result, "budget") is not None and by_availability(result)
 
 
+def with_margin(result: Result) -> bool:
+    """Whether the design was chosen to hold in a share of draws, while the front is for the median inputs."""
+    return result.confidence is not None and result.confidence.required is not None
+
+
 def same(design: Design, other: Design | None) -> bool:
     """Whether they are one design, though one may be its entry in the ranking."""
     return other is not None and (design.cost, design.tiers, design.recovery) == (

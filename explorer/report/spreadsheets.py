@@ -34,7 +34,7 @@ def _table(result: Result, designs: Sequence[Design], first: list[str], extras: 
     figures = [_figures(result, design) | extra for design, extra in zip(designs, extras, strict=True)]
     used = (key for row in figures for key, value in row.items() if value is not None)
     header = list(dict.fromkeys([*first, *_ALWAYS, *used]))
-    rows = [[row[key] for key in header] for row in figures]
+    rows = [[row.get(key) for key in header] for row in figures]
     for name in designs[0].tiers if designs else ():
         distinct: dict[int, TierDesign] = {id(design.tiers[name]): design.tiers[name] for design in designs}
         choices = {key: dict(_flat(asdict(tier))) for key, tier in distinct.items()}

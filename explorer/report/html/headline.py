@@ -70,7 +70,12 @@ def _outlook(result: Result, best: Design) -> str:
     aim, prices = result.target or best.unavailability, []
     for down, effect in ((aim / 10, "add"), (10 * aim, "save")):
         other = words.cheapest_within(result.front, down)
-        if other and down < 1 and (change := (other.cost - best.cost) * (1 if effect == "add" else -1)) > 0:
+        if (
+            other
+            and down < 1
+            and not reading.with_margin(result)
+            and (change := (other.cost - best.cost) * (1 if effect == "add" else -1)) > 0
+        ):
             level = f"{'aiming' if effect == 'add' else 'settling'} for {wording.availability(down)}"
             prices.append(f"{level} would {effect} {wording.money(change)} {result.currency}")
     expect = f"Expect {wording.downtime(best.unavailability)} of downtime a year"

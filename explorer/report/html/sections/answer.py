@@ -13,7 +13,13 @@ from explorer.result.result import Result
 ORDER = 10
 _STYLE = """
 .recommendation { font-size: 19px; }
-@media screen and (max-width: 700px) { .recommendation { font-size: 17px; } }
+@media screen and (max-width: 700px) {
+  .recommendation { font-size: 17px; }
+  #answer tr { grid-template-columns: 1fr 1fr; }
+  #answer td { grid-column: auto; }
+  #answer td:last-child { grid-area: 1 / 2; }
+  #answer td[data-label]:not(:last-child)::before { content: attr(data-label) " "; color: var(--muted); }
+}
 """
 
 
@@ -38,11 +44,13 @@ def section(result: Result) -> Section | None:
         result=result,
         sentences=recommendation(result, result.best) if result.best else [],
         figures=figures(_figures(result, chosen)) if chosen else "",
-        checks=table(["Requirement", "Wanted", "Reached", "Verdict"], rows) if rows else "",
+        checks=table(["Requirement", "Wanted", "Reached", "Verdict"], rows, stacked=True) if rows else "",
     )
     if result.best:
         return Section("answer", "", body, link="Answer", style=_STYLE)
-    return Section("answer", "The closest design" if chosen else "", body, link="Closest" if chosen else "")
+    return Section(
+        "answer", "The closest design" if chosen else "", body, link="Closest" if chosen else "", style=_STYLE
+    )
 
 
 def _cell(text: str, lead: str = "") -> Cell:

@@ -36,6 +36,7 @@ def section(result: Result) -> Section | None:
         data=data,
         kept=kept,
         count=len(designs),
+        margin=reading.with_margin(result),
         bargain=near_miss(result),
         edge=_edge(result) if points and any(x == _edge(result) for x, _ in points) else None,
     )
@@ -73,7 +74,7 @@ def plot(result: Result) -> Chart | None:
 
 def near_miss(result: Result) -> Design | None:
     """A design that just misses the target and costs much less: the first thing that a budget holder would ask for."""
-    if not result.best or not result.target:
+    if not result.best or not result.target or reading.with_margin(result):
         return None
     design = words.cheapest_within(result.front, result.target * NEAR_MISS)
     saves = design and design.cost < (1 - WORTH_SAYING) * result.best.cost

@@ -24,7 +24,7 @@ def section(result: Result) -> Section | None:
         count = wording.nines(down).removesuffix(".00")
         note = f"{count} nine{'s' * (count != '1')}{', target' * is_target}".replace(" ", "\xa0")
         cells: list[str | Cell] = [Cell(wording.availability(down), note=note), wording.downtime(down)]
-        if design := result.best if is_target and result.best else words.cheapest_within(result.front, down):
+        if design := words.cheapest_within(result.front, down):
             step = "" if previous is None else Markup("<b>{}</b>").format(words.signed(design.cost - previous.cost))
             cells += [wording.money(design.cost), step, differences(design, chosen, f"The {role} design")]
         else:

@@ -1,0 +1,169 @@
+"""What the page says."""
+
+import html
+import random
+import re
+from dataclasses import replace
+
+import pytest
+import yaml
+
+from explorer.report.html.report import main_chart, report_page
+from explorer.report.html.sections.design import picture
+from explorer.report.html.sections.inputs import spec_text
+from explorer.report.html.shares import apportioned
+from explorer.result.explanation import Source
+from explorer.search.fronts import distances
+from tests.sample_results import MARKUP, made_up, solved, solved_spec
+
+VM = {"vm": {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}}  # up 99% of the time: each node adds two nines
+
+
+def part(page, name):
+    return re.search(f'<section id="{name}">(.*?)</section>', page, re.S)[1]
+
+
+def text(markup):
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", markup)).split())
+
+
+def rows(markup):
+    return [list(map(text, re.findall("<td.*?>(.*?)</td>", row))) for row in re.findall("<tr.*?</tr>", markup, re.S)][
+        1:
+    ]
+
+
+def plain(**requirements):
+    return solved_spec({"requirements": requirements, "nodes": VM, "tiers": {"web": {"node": "vm", "spares": 0}}})
+
+
+def test_the_recommendation_comes_first_in_two_sentences():
+    page = report_page(plain(availability="99.99%"))
+    assert "<h1>99.99% availability for 2,000 USD a year</h1>" in page
+    assert re.search('<section id="(.*?)"', page)[1] == "answer"
+    assert text(part(page, "answer")).startswith(
+        "Run 2 active nodes for 2,000 USD a year: no cheaper design meets the requirements. "
+        "Expect 52.6 min of downtime a year; aiming for 99.999% would add 1,000 USD."
+    )
+
+
+def test_the_price_of_each_nine():
+    table = rows(part(report_page(plain(availability="99.95%")), "nines"))
+    assert [(row[0].split()[0], row[2], row[3]) for row in table[:6]] == [
+        ("99%", "1,000", ""),
+        ("99.9%", "2,000", "+1,000"),
+        ("99.95%", "2,000", "+0"),
+        ("99.99%", "2,000", "+0"),
+        ("99.999%", "3,000", "+1,000"),
+        ("99.9999%", "3,000", "+0"),
+    ]
+
+
+def test_a_near_miss_is_pointed_out():
+    assert "would save 1,000 USD" in text(part(report_page(plain(availability="99.991%")), "front"))
+    assert "would save" not in text(part(report_page(plain(availability="99.995%")), "front"))
+
+
+def test_a_budget_without_a_target():
+    result = plain(budget="2500/yr")
+    assert "no design within the budget is down less" in report_page(result)
+    assert [(rule.x, rule.y) for rule in main_chart(result).rules] == [(None, 2500)]
+
+
+def test_the_chart_marks_the_target_and_the_chosen_design():
+    chart = main_chart(plain(availability="99.9%"))
+    assert [rule.x for rule in chart.rules] == [pytest.approx(3)]
+    assert [(mark.x, mark.y) for mark in chart.marks] == [(pytest.approx(4), 2000)]
+
+
+def test_an_infeasible_spec_leads_with_the_diagnosis():
+    result = solved("core/out_of_reach")
+    page = report_page(result)
+    assert re.search('<section id="(.*?)"', page)[1] == "diagnosis"
+    assert all(remedy in text(part(page, "diagnosis")) for remedy in result.diagnosis[0].remedies)
+    assert "missed" in part(page, "answer")
+
+
+def test_an_unproven_result_gives_its_gap_and_claims_no_proof():
+    page = report_page(replace(plain(availability="99.99%"), status="best_found", gap=0.25, lower_bound=1500.0))
+    assert "not proven, gap 25%" in page
+    assert "None can cost less than 1,500 USD" in page
+    assert "Proven" not in page and "no cheaper design" not in page
+
+
+@pytest.mark.parametrize("name", ["money", "downtime"])
+@pytest.mark.parametrize("case", ["core/three_tier_shop", "zones/three_zones", "fees/shared_contract"])
+def test_the_printed_figures_add_up_both_ways(case, name):
+    result = solved(case)
+    markup = part(report_page(result), name)
+    *table, total = [
+        [0.0 if cell[:1] in ("", "<") else float(cell.replace(",", "").rstrip("%")) for cell in row[2:]]
+        for row in rows(markup)
+    ]
+    assert [sum(column) for column in zip(*table, strict=True)] == pytest.approx(total)
+    assert all(sum(row[:-2]) == pytest.approx(row[-2]) for row in [*table, total] if row[:-2])
+    per_year = {"USD": None, "h": 8760, "min": 525_600, "s": 31_536_000}[re.search(r">(\w+)/yr<", markup)[1]]
+    assert total[-2] == pytest.approx(per_year * result.best.unavailability if per_year else result.best.cost, rel=5e-3)
+
+
+def test_apportioning_keeps_the_total_and_moves_no_part_by_a_whole_unit():
+    chance = random.Random(0)
+    for _ in range(300):
+        total, weights = chance.randrange(2000), [chance.random() ** 6 for _ in range(chance.randint(1, 30))]
+        parts = apportioned(total, weights)
+        assert sum(parts) == total
+        assert all(abs(got - total * weight / sum(weights)) < 1 for got, weight in zip(parts, weights, strict=True))
+
+
+def test_nodes_are_dealt_to_the_zones_active_ones_first():
+    tier = replace(solved("core/smallest").best.tiers["web"], needed=3, active=4, spares=2, zones=2)
+    assert picture(tier).zones == [["needed", "needed", "spare"], ["needed", "extra", "spare"]]
+
+
+def test_a_managed_service_has_no_nodes():
+    tiers = {
+        "db": {"options": [{"service": "hosted", "cost": "2200/yr", "availability": "99.95%"}]},
+        "web": {"node": "vm"},
+    }
+    page = report_page(solved_spec({"requirements": {"availability": "99.9%"}, "nodes": VM, "tiers": tiers}))
+    assert "1 managed service" in text(part(page, "answer"))
+    assert "the provider in db" in text(part(page, "downtime"))
+    assert "None" not in text(part(page, "design"))
+
+
+def test_every_choice_that_lost_is_listed():
+    result = solved("core/three_tier_shop")
+    markup = part(report_page(result), "alternatives")
+    assert markup.count("<td>") == len(result.alternatives) > 20
+    assert "Spares only (PF)" in markup
+
+
+def test_sources_name_their_files():
+    source = Source(key="nodes.vm.cost", value="0.096/h", files=["ec2.csv"], method="m5.large")
+    page = report_page(replace(solved("core/smallest"), sources=[source]))
+    assert rows(part(page, "inputs")) == [["nodes.vm.cost", "0.096/h", "ec2.csv m5.large"]]
+
+
+def test_the_inputs_shown_are_the_spec():
+    inputs = solved("core/three_tier_shop").inputs | {"names": [*MARKUP, "null", "a: b", "007"]}
+    shown, whole = spec_text(inputs)
+    assert whole
+    assert yaml.load(shown, yaml.BaseLoader) == inputs
+    assert "throughput: 1000" in shown
+
+
+def test_the_ranking_gives_the_published_distances():
+    """Melo et al., Table 11, with percent down from Table 10, whose extremes come last. They print 0.1308 as 0.1363."""
+    costs = [2678, 2706, 3178, 3206, 3206, 2678, 6777]
+    downtimes = [0.10, 0.11, 0.08, 0.08, 0.06, 0.05, 0.49]
+    assert distances(costs, downtimes)[:5] == pytest.approx([0.1136, 0.1365, 0.1397, 0.1457, 0.1308], abs=1e-4)
+
+
+@pytest.mark.parametrize(("tiers", "changing"), [(20, 3), (200, 12)])
+def test_a_very_large_result_stays_under_two_megabytes(tiers, changing):
+    result = made_up(tiers, 3000, 20_000, changing=changing)
+    page = report_page(result)
+    assert len(page.encode()) < 2_000_000
+    ranking = part(page, "ranking")
+    assert "The chosen design" in ranking and "ranking.csv has all 20,000" in ranking
+    assert f">{min(design.cost for design in result.ranking):,.0f}<" in ranking
