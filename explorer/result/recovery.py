@@ -9,6 +9,8 @@ class Curve:
 
     hours: list[float]
     chances: list[float]
+    allowed_hours: float
+    """The RTO; for backups, the RPO less the site's backup period."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ from explorer.result.recovery import Curve, RecoverySite
 from explorer.search.clock import Progress
 from explorer.search.describe import tidy
 from explorer.search.problem import TOLERANCE
+from explorer.search.rounding import rounded, time_words
 from explorer.solvers.phase_type import Transfer
 from explorer.solvers.recovery import MOST_SURE, Duration, time_for_all
 from explorer.spec.model import DisasterRecovery, Objective, Site, Spec
@@ -21,20 +22,6 @@ LEAST_SUCCESS, MOST_SPREAD = 0.01, 10
 SHORTEST_PERIOD = 1 / 3600
 """Between backups, where `backup_every` does not say."""
 CURVE_POINTS = 120
-
-
-def rounded(value: float, *, up: bool, digits: int = 3) -> float:
-    """To so many digits, in the direction in which the figure still holds as printed."""
-    if value <= 0:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return tidy(unit * (math.ceil(value / unit * (1 - 1e-11)) if up else math.floor(value / unit * (1 + 1e-11))))
-
-
-def time_words(hours: float, *, up: bool) -> str:
-    """As a spec would write it."""
-    unit, length = ("h", 1.0) if hours >= 2 else ("min", 1 / 60) if hours >= 1 / 30 else ("s", 1 / 3600)
-    return f"{rounded(hours / length, up=up):.15g}{unit}"
 
 
 class Sites:
@@ -55,7 +42,9 @@ class Sites:
         ranked = sorted(map(self._best_plan, names), key=self._order)
         self.chosen = ranked[0]
         """The cheapest site that meets both objectives or, without one, the nearest."""
-        recovered, backed_up = _curves(self._recovery, self.rto), _curves(self._backup, self.rpo)
+        recovered = _curves(self._recovery, {site.name: self.rto.within for site in ranked if self.rto})
+        left = {site.name: self.rpo.within - (site.backup_every_hours or 0.0) for site in ranked if self.rpo}
+        backed_up = _curves(self._backup, left)
         self.compared = [
             replace(
                 site, reason=self._reason(site), recovered=recovered.get(site.name), backed_up=backed_up.get(site.name)
@@ -207,17 +196,19 @@ def _meets(objective: Objective | None, chance: float | None) -> bool:
     return objective is None or (chance or 0.0) >= objective.probability * (1 - 1e-12)
 
 
-def _curves(durations: dict[str, Duration], objective: Objective | None) -> dict[str, Curve]:
-    """Over one span for all sites, which takes in the objective and the rise of each site that is anywhere near it."""
-    if not objective:
+def _curves(durations: dict[str, Duration], allowed: dict[str, float]) -> dict[str, Curve]:
+    """Over one span for all sites, which takes in the time allowed and the rise of each site that is anywhere near it."""
+    if not durations:
         return {}
     ends = [duration.hours_for(0.995) or 0.0 for duration in durations.values()]
-    end = 1.05 * max(objective.within, min(max(ends), 5 * max(min(ends), objective.within)))
+    longest = max(allowed.values())
+    end = 1.05 * max(longest, min(max(ends), 10 * max(min(ends), longest)))
     curves = {}
     for (name, duration), own in zip(durations.items(), ends, strict=True):
         steps = np.append(np.linspace(0, end, CURVE_POINTS // 2), np.linspace(0, min(1.05 * own, end), CURVE_POINTS))
         hours = np.unique([float(f"{time:.4g}") for time in steps])
-        curves[name] = Curve(hours=hours.tolist(), chances=duration.chances(hours).round(6).tolist())
+        chances = duration.chances(hours).round(6).tolist()
+        curves[name] = Curve(hours=hours.tolist(), chances=chances, allowed_hours=allowed[name])
     return curves
 
 

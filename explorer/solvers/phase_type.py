@@ -99,7 +99,7 @@ class Transfer(NamedTuple):
         whole = whole.trimmed(negligible)
         if step < 2 * fine or self.cv < STEADY:
             return whole
-        times = whole.step * np.arange(whole.first, whole.last + 1)
+        times = whole.step * np.arange(whole.first, whole.last + 1, dtype=float)
         return _binned(times, whole.masses, self.mean / self.success, self.sd, step).trimmed(negligible)
 
 
@@ -142,7 +142,7 @@ def _binned(times: Floats, masses: Floats, mean: float, sd: float, step: float) 
     index = (below - below[0]).astype(np.int64)
     size = int(index[-1]) + 2
     shared = np.bincount(index, masses * (1 - share), size) + np.bincount(index + 1, masses * share, size)
-    return Lattice(step, int(below[0]), shared)
+    return Lattice(step, int(below[0]), shared.astype(float))
 
 
 def _moments(times: Floats, masses: Floats) -> tuple[float, float]:

@@ -1,0 +1,94 @@
+"""A batch job: cost against completion time, where the time goes, and the ranking."""
+
+from markupsafe import Markup
+
+from explorer import wording
+from explorer.report import reading
+from explorer.report.charts import Axis, Chart, Mark, Rule, Series
+from explorer.report.html.differences import cost_cell, differences
+from explorer.report.html.parts import Cell, Row, badge, table
+from explorer.report.html.shell import Section, render
+from explorer.report.job_words import end_words, failure_words, paces, time_rows
+from explorer.result.design import Design
+from explorer.result.result import Result
+
+ORDER = 20
+LOG_ABOVE = 12
+"""The ratio of the largest value to the smallest past which an axis is logarithmic."""
+SLOWEST = 20
+"""Designs that take more than this many times as long as the marked one are not drawn."""
+DOTS_AT_MOST, MOST_ROWS = 80, 300
+
+
+def section(result: Result) -> Section | None:
+    chosen, chart = result.best or result.closest, plot(result)
+    if not chosen or not chart or not result.job_time:
+        return None
+    same = f"The {'chosen' if result.best else 'closest'} design"
+    body = render(
+        "sections/job.html",
+        result=result,
+        chart=chart.inline(),
+        paces=result.best and _paces(result, chosen, same),
+        time=table(["", ">Time", ">Share"], [(name.capitalize(), *rest) for name, *rest in time_rows(result.job_time)]),
+        failures=failure_words(result.job_time),
+        ranking=len(result.ranking) > 1 and _ranking(result, chosen, same),
+        most=MOST_ROWS,
+    )
+    return Section("job", "What a faster job costs", body, link="Job")
+
+
+def plot(result: Result) -> Chart | None:
+    chosen, deadline = result.best or result.closest, reading.wanted(result, "job")
+    if not chosen or not chosen.job_hours or not deadline:
+        return None
+    slowest = SLOWEST * max(chosen.job_hours, deadline)
+    # Fastest first: each step then holds, up to the next design, the least cost of finishing within that time.
+    points = [(d.job_hours, d.cost) for d in reversed(result.front) if d.job_hours and d.job_hours <= slowest]
+    hours = [deadline, chosen.job_hours, *(time for time, _ in points)]
+    costs = [chosen.cost, *(cost for _, cost in points)]
+    log_x, log_y = (max(values) > LOG_ABOVE * min(values) > 0 for values in (hours, costs))
+    rules = [Rule(f"Deadline {wording.duration(deadline)}", x=deadline, shade="below")]
+    if (budget := reading.wanted(result, "budget")) is not None:
+        rules.append(Rule(f"Budget {wording.money(budget)}", y=budget))
+    figures = f"{wording.money(chosen.cost)} {result.currency}, {wording.duration(chosen.job_hours)}"
+    return Chart(
+        title=f"{f'{result.name}: cost' if result.name else 'Cost'} against completion time",
+        x=Axis(f"Expected time to finish (hours{', log scale' * log_x})", log=log_x),
+        y=Axis(f"Cost ({result.currency} a year{', log scale' * log_y})", log=log_y),
+        series=[Series("Front", points, line="steps", dots=len(points) <= DOTS_AT_MOST)],
+        rules=rules,
+        marks=[Mark(f"{'Chosen' if result.best else 'Closest'}\n{figures}", chosen.job_hours, chosen.cost)],
+        height=400,
+    )
+
+
+def _paces(result: Result, chosen: Design, same: str) -> Markup:
+    rows = []
+    for deadline, design in paces(result):
+        cells: list[str | Cell] = ["", f"None found: {end_words(result)}"]
+        if design:
+            cells = [cost_cell(design, chosen), differences(design, chosen, same)]
+        rows.append(
+            Row([wording.duration(deadline), *cells], "chosen" if deadline == reading.wanted(result, "job") else "")
+        )
+    return table([">Deadline", f">Cost ({result.currency})", "What differs"], rows, stacked=True)
+
+
+def _ranking(result: Result, chosen: Design, same: str) -> Markup:
+    rows = [
+        Row(
+            [
+                Cell(f"{place:,}", place),
+                cost_cell(design, chosen),
+                Cell(wording.duration(design.job_hours or 0.0), design.job_hours),
+                Cell(f"{design.distance:.4f}", design.distance),
+                badge("met", "good") if design.meets_target else badge("missed", "bad"),
+                differences(design, chosen, same),
+            ],
+            "chosen" if reading.same(design, chosen) else "",
+        )
+        for place, design in enumerate(result.ranking[:MOST_ROWS], 1)
+    ]
+    columns = [">Rank", f">Cost ({result.currency})", ">Time", ">Distance", ">Target", "What differs"]
+    return table(columns, rows, sortable=True, stacked=True, folded=True, sorted_by="Rank")

@@ -1,0 +1,113 @@
+"""When no design finishes the job in time: which requirement is in the way, and what would help."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from explorer import wording
+from explorer.result.explanation import Check, Finding
+from explorer.search.job_describe import JobDescriber
+from explorer.search.job_search import JobOutcome, Question
+from explorer.search.problem import Goal
+from explorer.search.rounding import rounded, time_words
+
+IN_EFFECT_NEVER = 100 * wording.YEAR
+
+
+def diagnose(
+    describer: JobDescriber, wanted: Question, front: list[JobOutcome]
+) -> tuple[JobOutcome | None, list[Finding]]:
+    """The closest design and the findings. `front` holds the designs that meet all but the deadline."""
+    search, goal = describer.search, wanted.goal
+    free = Question(Goal(None, uses=(math.inf,) * len(goal.uses)))
+    unbounded = search.prove(replace(free, hours=wanted.hours))
+    if not unbounded:
+        search.trace(free)
+        if not (fastest := search.front_known(free, None)):
+            return None, [_never(describer)]
+        closest = (front or fastest)[-1]
+        findings = [_too_slow(describer, fastest[-1], closest, wanted.hours)]
+        return closest, [*findings, *(_exceeded(check, alone=False) for check in _missed(describer, closest))]
+
+    alone = [design for freer in _lifted(goal) if (design := search.prove(replace(wanted, goal=freer)))]
+    findings = [
+        _exceeded(check, alone=bool(alone)) for design in alone or [unbounded] for check in _missed(describer, design)
+    ]
+    if not front:
+        return [*alone, unbounded][0], findings
+    closest = front[-1]
+    later = f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}."
+    return closest, [replace(finding, remedies=[*finding.remedies, later]) for finding in findings]
+
+
+def _lifted(goal: Goal) -> Iterator[Goal]:
+    """The goal without one ceiling, for each ceiling."""
+    freer = [replace(goal, down=None), replace(goal, cost=math.inf), replace(goal, corrupt=math.inf)]
+    freer += [replace(goal, uses=(*goal.uses[:at], math.inf, *goal.uses[at + 1 :])) for at in range(len(goal.uses))]
+    return (other for other in freer if other != goal)
+
+
+def _missed(describer: JobDescriber, design: JobOutcome) -> list[Check]:
+    return [check for check in describer.checks(design) if not check.met and check.requirement != "job"]
+
+
+def _exceeded(check: Check, *, alone: bool) -> Finding:
+    key = f"{check.requirement}.{check.subject}" if check.subject else check.requirement
+    subject = "the cheapest design that meets the other requirements" if alone else "a design that fits the job"
+    together = "" if alone else ", along with the other requirements named here"
+    if check.unit == "unavailability":
+        reached, allowed = map(wording.availability, (check.reached, check.wanted))
+        reason = f"{subject} reaches {reached}, and {allowed} is required. A job's tier needs all its nodes up."
+        remedy = f"Lower requirements.availability to {reached}{together}."
+    else:
+        show = wording.percent if check.unit == "share" else wording.number
+        reason = f"{subject} needs {show(check.reached, 6)}, and {key} allows {show(check.wanted, 6)}."
+        per = "/yr" if check.unit == "money" else ""
+        remedy = f"Raise requirements.{key} to {show(rounded(check.reached, up=True))}{per}{together}."
+    return Finding(requirement=check.requirement, reason=reason, remedies=[remedy])
+
+
+def _too_slow(describer: JobDescriber, fastest: JobOutcome, closest: JobOutcome, deadline: float) -> Finding:
+    tier, time = describer.search.space.tier, describer.time(fastest)
+    variant, active, _ = fastest.design.choice[0]
+    own = tier.variants[variant]
+    more = describer.search.space.run(variant, active + 1, fastest.storage)[-1]
+    widen = active == own.active[-1][1] and more < describer.search.space.run(variant, active, fastest.storage)[-1]
+    saving = (
+        "Offer a faster storage, allow a shorter checkpoint.every, or offer a node that fails less often."
+        if own.offer.option.checkpoint
+        else f"Add tiers.{tier.name}.checkpoint: without one, every failure starts the job again."
+    )
+    hours, cause, remedy = max(
+        (time.work_hours, "the work itself", "Offer a faster node, or split the job."),
+        (time.checkpoint_hours, "writing checkpoints", "Offer a faster storage, or allow a longer checkpoint.every."),
+        (time.lost_hours, "work that failures undo", saving),
+        (time.down_hours, "time with a node down", "Allow more spares, or offer a faster repair or failover."),
+    )
+    never = "the job in effect never finishes: " if fastest.hours > IN_EFFECT_NEVER else ""
+    reason = (
+        f"{never}the fastest design, with {active:,} × {own.offer.node}, takes {wording.duration(fastest.hours)}, and "
+        f"the deadline is {wording.duration(deadline)}. {wording.percent(hours / fastest.hours, 2)} of that is {cause}."
+    )
+    remedies = [*[f"Allow more than {active:,} nodes: widen tiers.{tier.name}.active."] * widen, remedy]
+    if closest.hours <= IN_EFFECT_NEVER:
+        remedies.append(f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}.")
+    return Finding(requirement="job", tier=tier.name, reason=reason, remedies=remedies)
+
+
+def _never(describer: JobDescriber) -> Finding:
+    space = describer.search.space
+    tier = space.tier
+    if np.isfinite(space.least_hours(tier.ranges)).any():
+        why = "all the nodes that it needs are next to never up together."
+        remedies = ["Allow more spares, or offer a faster repair or failover."]
+    elif any(offer.option.checkpoint for offer in tier.offers):
+        why = "in every design, failures come far sooner than the next checkpoint, or the work itself takes for ever."
+        remedies = ["Offer a faster storage, or allow a shorter checkpoint.every."]
+    else:
+        why = "without checkpoints every failure starts it again, and no design runs for long enough."
+        remedies = [f"Add tiers.{tier.name}.checkpoint, such as {{storage: {{central: {{takes: 20s}}}}}}."]
+    remedies.append("Check that job.size is in the unit that the throughput does per hour.")
+    return Finding(requirement="job", tier=tier.name, reason=f"the job never finishes: {why}", remedies=remedies)
