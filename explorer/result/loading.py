@@ -26,7 +26,7 @@ def load_result(path: Path) -> Result:
     data = _parsed(path)
     if not isinstance(data, dict) or not {"status", "best", "front"} & data.keys():
         raise InputError(Problem("this JSON is no result. Save one with `explore SPEC --json`.", str(path)))
-    if (version := data.get("version", Result.version)) != Result.version:
+    if (version := data.get("version", Result.version)) not in (Result.version, str(Result.version)):
         newer = isinstance(version, int) and version > Result.version
         remedy = "Upgrade explore." if newer else _REMEDY
         message = f"this explore reads results of version {Result.version}, not {quoted(version)}. {remedy}"

@@ -12,7 +12,7 @@ from explorer.report import reading, words
 from explorer.result.design import Design, TierDesign
 from explorer.result.result import Result
 
-MOST_BYTES = 600_000
+MOST_BYTES = 500_000
 MOST_DESIGNS = 4000
 _INERT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
 
@@ -32,7 +32,7 @@ def catalogue(result: Result, designs: Sequence[Design], points: Sequence[tuple[
         text = _encoded(result, [(designs[row], points[row]) for row in rows], rows.index(at))
         if (size := len(text.encode())) <= MOST_BYTES or step >= len(designs):
             return Markup(text), len(rows)
-        step = math.ceil(step * size / MOST_BYTES)
+        step *= math.ceil(size / MOST_BYTES)
 
 
 def _encoded(result: Result, designs: list[tuple[Design, tuple[float, float]]], at: int) -> str:

@@ -1,5 +1,7 @@
 """The answer in one line, in one badge and in two sentences."""
 
+import math
+
 from markupsafe import Markup
 
 from explorer import wording
@@ -65,10 +67,14 @@ def _outlook(result: Result, best: Design) -> str:
         return f"Expect the job to take {wording.duration(best.job_hours)}, failures and checkpoints included."
     if best.recovery and not best.tiers:
         aims = (best.recovery.p_rto, "time (RTO)"), (best.recovery.p_rpo, "point (RPO)")
-        chances = [f"the recovery {aim} in {wording.percent(p)} of disasters" for p, aim in aims if p is not None]
+        chances = [
+            f"the recovery {aim} in {wording.availability(1 - p)} of disasters" for p, aim in aims if p is not None
+        ]
         return f"Expect it to meet {words.listed(chances) or 'the requirements'}."
-    aim, prices = result.target or best.unavailability, []
-    for down, effect in ((aim / 10, "add"), (10 * aim, "save")):
+    whole = 10.0 ** math.ceil(math.log10(best.unavailability or 1) - 1e-9)  # the last whole nine that it reaches
+    higher, lower = (result.target / 10, result.target * 10) if result.target else (whole / 10, whole)
+    prices = []
+    for down, effect in ((higher, "add"), (lower, "save")):
         other = words.cheapest_within(result.front, down)
         if (
             other

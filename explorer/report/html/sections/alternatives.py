@@ -10,7 +10,7 @@ from explorer.result.explanation import Alternative
 from explorer.result.result import Result
 
 ORDER = 60
-MOST_ROWS = 600
+MOST_ROWS = 400
 OPEN_ROWS = 14
 """Tiers are shown unfolded, in order, until they hold so many rows."""
 _AXES = {"node": "node type", "service": "managed service", "repair": "repair policy"}

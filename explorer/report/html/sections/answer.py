@@ -72,4 +72,4 @@ def _figures(result: Result, design: Design) -> Iterator[Figure]:
     if plan := design.recovery:
         for label, chance in (("Recovered in time (RTO)", plan.p_rto), ("Backup fresh enough (RPO)", plan.p_rpo)):
             if chance is not None:
-                yield Figure(label, wording.percent(chance), note="of disasters")
+                yield Figure(label, wording.availability(1 - chance), note="of disasters")

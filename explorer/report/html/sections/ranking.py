@@ -13,7 +13,7 @@ from explorer.result.result import Result
 
 ORDER = 70
 MOST_ROWS = 1000
-MOST_BYTES = 600_000
+MOST_BYTES = 450_000
 _ORDERS: tuple[Callable[[RankedDesign], Any], ...] = (
     lambda design: design.distance,
     lambda design: (not design.meets_target, design.distance),
