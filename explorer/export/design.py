@@ -1,0 +1,69 @@
+"""A chosen design as a folder of models, each with its properties and the figure that the product gives for it."""
+
+from pathlib import Path
+
+from explorer import wording
+from explorer.export.names import file_stems
+from explorer.export.prism import Model, comment
+from explorer.export.service import Part, service_model
+from explorer.export.tier import ChosenTier, managed_model
+from explorer.files import write_text
+from explorer.result.design import Design
+from explorer.spec.model import Spec
+
+SERVICE = "service/service"
+README = """\
+# Models of the chosen design
+
+Each `.prism` file is a Markov chain in the PRISM language. The `.props` file beside it asks for its unavailability,
+which should match the figure below to one part in a million (plus 1e-15, or 1e-12 over a horizon).
+
+    storm --prism MODEL.prism --prismcompat --prop MODEL.props
+    prism MODEL.prism MODEL.props
+
+Iterative solvers lose digits on these chains, whose steps range from seconds to years. For a small model in the long
+run, add `--exact` to Storm's command.
+
+A tier's model has every zone up. `service/service.prism` takes the figures of the other models as constants and
+combines them into the service's. Any other model in `service/` is what a loss of zones leaves of a tier.
+
+| Model | Unavailability by explore |
+|---|---|
+"""
+
+
+def write_models(spec: Spec, design: Design, folder: Path) -> dict[str, float]:
+    """Write the models. Gives the product's figure for each, by the path of its file in the folder."""
+    texts: dict[str, str] = {}
+    figures: dict[str, float] = {}
+
+    def add(stem: str, model: Model, down: float, *about: str) -> tuple[str, float]:
+        stated = f"explore gives the unavailability {down!r} (down {wording.downtime(down)} a year)."
+        texts[f"{stem}.prism"] = comment(*about, "", stated) + "\n" + model.text
+        texts[f"{stem}.props"] = comment(about[0], stated) + model.properties
+        figures[f"{stem}.prism"] = down
+        return f"{stem}.prism", down
+
+    parts, stems = [], file_stems(design.tiers)
+    for name, chosen in design.tiers.items():
+        if chosen.service:
+            title = f"Tier {name}: the managed service {chosen.service}, independent of all else."
+            figure = add(stems[name], managed_model(chosen.unavailability), chosen.unavailability, title)
+            parts.append(Part(name, None, {0: figure}))
+            continue
+        tier = ChosenTier(spec, name, chosen)
+        parts.append(Part(name, tier, {}))
+        for left in (tier.nodes, *tier.remnants()):
+            if left == tier.nodes:
+                stem, title = stems[name], f"Tier {name}{', with every zone up' * bool(tier.zones)}."
+            else:
+                stem = f"service/{stems[name]}.{left}-of-{tier.nodes}"
+                title = f"Tier {name}, while zones that are out leave {left} of its {tier.nodes} nodes."
+            parts[-1].figures[left] = add(stem, tier.model(left), tier.unavailability(left), title, *tier.summary(left))
+    title = f"{spec.name or 'The service'}: all tiers together."
+    add(SERVICE, service_model(parts), design.unavailability, title, "Its constants are the other models' figures.")
+
+    texts["README.md"] = README + "".join(f"| `{file}` | {down!r} |\n" for file, down in figures.items())
+    for file, text in texts.items():
+        write_text(folder / file, text)
+    return figures

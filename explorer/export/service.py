@@ -1,0 +1,74 @@
+"""The model that combines the tiers' figures into the service's. Its states are the sets of zones that are out."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from explorer.export.prism import Model, comment, constant, in_series
+from explorer.export.tier import ChosenTier
+from explorer.spec.model import Zones
+
+
+class Part(NamedTuple):
+    """A tier in the service. `figures` has, by the nodes left, the model's file and value; most nodes first."""
+
+    name: str
+    tier: ChosenTier | None
+    figures: dict[int, tuple[str, float]]
+
+
+def service_model(parts: Sequence[Part]) -> Model:
+    places: dict[str, tuple[Zones, int]] = {}  # each deployment's zones, and how many of them are used
+    for part in parts:
+        if part.tier and part.tier.zones:
+            place = str(part.tier.design.deployment)
+            used = max(len(part.tier.dealt(part.tier.nodes)), places[place][1] if place in places else 0)
+            places[place] = part.tier.zones, used
+    prefixes = {place: f"d{number}" for number, place in enumerate(places, 1)}
+
+    lines, variables, commands = ["ctmc"], [], []
+    for place, (zones, used) in places.items():
+        at = prefixes[place]
+        lines += ["", comment(f"Deployment {place}. Each {at}_zone is 1 while that zone is up.").rstrip()]
+        lines += [constant(f"{at}_mtbf", zones.mtbf, "hours"), constant(f"{at}_mttr", zones.mttr, "hours")]
+        for zone in (f"{at}_zone{number}" for number in range(1, used + 1)):
+            variables.append(f"  {zone} : [0..1] init 1;")
+            commands.append(f"  [] {zone} = 1 -> 1 / {at}_mtbf : ({zone}' = 0);")
+            commands.append(f"  [] {zone} = 0 -> 1 / {at}_mttr : ({zone}' = 1);")
+    if not places:
+        variables = ["  still : [0..1] init 0;  // there are no zones, so there is one state"]
+        commands = ["  [] still = 0 -> 1 : (still' = 0);"]
+    shares = []
+    for number, part in enumerate(parts, 1):
+        at = prefixes.get(str(part.tier.design.deployment), "") if part.tier else ""
+        lines += ["", comment(f"Tier {part.name}").rstrip(), *_tier(f"t{number}", part, at)]
+        shares.append(f"t{number}_down")
+    lines += ["", "module zones", *variables, *commands, "endmodule", ""]
+    lines += ["// The service is down when any tier is: 1 - (1 - a)(1 - b)..., written so as to keep its digits."]
+    lines += ['rewards "unavailability"', f"  true : {in_series(shares)};", "endrewards", ""]
+    return Model("\n".join(lines), '"unavailability": R{"unavailability"}=? [ S ];\n')
+
+
+def _tier(own: str, part: Part, at: str) -> Iterator[str]:
+    """Defines `own`_down, the tier's unavailability given the zones that are up."""
+    tier = part.tier
+    if not tier or not at:
+        file, down = next(iter(part.figures.values()))
+        yield constant(f"{own}_down", down, f"from {file}")
+        return
+
+    def alive(count: int) -> str:
+        return " + ".join(f"{nodes} * {at}_zone{zone}" for zone, nodes in enumerate(tier.dealt(count), 1))
+
+    yield from (constant(f"{own}_with{left}", down, f"from {file}") for left, (file, down) in part.figures.items())
+    yield f"formula {own}_nodes = {alive(tier.nodes)};  // dealt to the zones in turn, active ones first"
+    given = "1"
+    for left in reversed(part.figures):
+        given = f"({own}_nodes = {left} ? {own}_with{left} : {given})"
+    if tier.nodes == tier.active:
+        yield f"formula {own}_down = {given};"
+        return
+    yield constant(f"{own}_failover", float(tier.chain(tier.nodes)["time_f"][0]), "hours")
+    yield "// With too few active nodes left, spares must first take over, for this share of the zone's outage."
+    yield f"formula {own}_takeover = ({alive(tier.active)} < {tier.needed} ? min(1, {own}_failover / {at}_mttr) : 0);"
+    yield f"formula {own}_left = {given};"
+    yield f"formula {own}_down = {in_series([f'{own}_takeover', f'{own}_left'])};"

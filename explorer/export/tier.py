@@ -1,0 +1,114 @@
+"""One tier of a chosen design as models: with every zone up, and as what each loss of zones leaves of it."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer import wording
+from explorer.export.prism import Model, Pause, constant, tier_model
+from explorer.result.design import TierDesign
+from explorer.solvers import birth_death
+from explorer.solvers.chain import DOWN, solve_chains
+from explorer.solvers.corrections import with_leader
+from explorer.solvers.tiers import SMALLEST, TIER, Tiers
+from explorer.space.classes import Behaviour
+from explorer.spec.model import Spec
+from explorer.spec.options import deployments_of, offers_of
+
+
+def managed_model(down: float) -> Model:
+    """Two states. Only the ratio of the rates matters, and the figure is the long-run one under a horizon too."""
+    lines = [
+        *("ctmc", "", constant("promised", down, "the provider's unavailability"), ""),
+        *("module tier", "  out : [0..1] init 0;"),
+        *["  [] out = 0 -> promised : (out' = 1);"] * (down > 0),
+        *["  [] out = 1 -> 1 - promised : (out' = 0);"] * (down < 1),
+        *("endmodule", "", 'label "down" = out = 1;', ""),
+    ]
+    return Model("\n".join(lines), '"unavailability": S=? [ "down" ];\n')
+
+
+class ChosenTier:
+    """A tier that has nodes. `left` is always the number of its nodes that are in zones that are up."""
+
+    def __init__(self, spec: Spec, name: str, design: TierDesign) -> None:
+        assert design.active and design.needed and design.spares is not None
+        self.design, self.horizon = design, spec.requirements.horizon
+        self.active, self.needed, self.nodes = design.active, design.needed, design.active + design.spares
+        offers = [offer for offer in offers_of(spec, name) if offer.node == design.node]
+        self.kept = {mode: kept for offer in offers for mode, kept in offer.spare_modes}.get(design.spare_mode or "")
+        self.behaviour = Behaviour(
+            offers[0].layers,
+            spec.nodes[str(design.node)].failover,
+            deployments_of(spec)[str(design.deployment)],
+            spec.repair_policies.get(design.repair or ""),
+            spec.transient_faults,
+            spec.hardening.get(design.hardening or ""),
+        )
+        self.zones = self.behaviour.deployment.zones
+
+    def dealt(self, count: int) -> list[int]:
+        """How many of the first `count` nodes are in each zone that holds any."""
+        spread = self.design.zones or 1
+        return [len(range(zone, count, spread)) for zone in range(min(spread, count))]
+
+    def remnants(self) -> list[int]:
+        """The values of `left` that a loss of zones can leave and that are enough to serve, largest first."""
+        lost = itertools.product(*((0, count) for count in self.dealt(self.nodes))) if self.zones else ()
+        return sorted({self.nodes - sum(out) for out in lost} & {*range(self.needed, self.nodes)}, reverse=True)
+
+    def chain(self, left: int) -> Tiers:
+        active = min(self.active, left)
+        tier = np.array([self.behaviour.chain(self.kept if left > active else None)], TIER)
+        tier["active"], tier["needed"], tier["spares"] = active, self.needed, left - active
+        if call_after := self.design.call_after:
+            tier["call_after"] = left - self.needed + 1 if call_after == "down" else min(call_after, left)
+        if every := self.design.preventive_every_hours:
+            tier["preventive_rate"] = 1 / every
+        return tier
+
+    def model(self, left: int) -> Model:
+        odds = self._election_odds(left)
+        meaning = f"x / (1 + x), with x = {odds!r} hours without a leader per hour with one"
+        return tier_model(
+            self.chain(left)[0], self.horizon, [Pause("electing", odds / (1 + odds), meaning)] * (odds > 0)
+        )
+
+    def unavailability(self, left: int) -> float:
+        """The product's figure for `model(left)`."""
+        if left == self.nodes:
+            return self.design.unavailability
+        tier = self.chain(left)
+        if birth_death.is_exact(tier)[0] and not self.horizon:
+            down = birth_death.long_run(tier, tier["active"] - tier["needed"], tier["spares"], SMALLEST)[0]
+        else:
+            down = solve_chains(tier, np.array([self.design.unavailability]), self.horizon)[:, DOWN]
+        return float(with_leader(down, np.array(self._election_odds(left)))[0])
+
+    def summary(self, left: int) -> Iterator[str]:
+        """The design and the inputs that the model's constants follow from, a line each."""
+        design, active = self.design, min(self.active, left)
+        choices = {
+            "node": design.node,
+            "active": active,
+            "needed": self.needed,
+            "spares": left - active,
+            "spare_mode": design.spare_mode if left > active else None,
+            **{key: getattr(design, key) for key in ("deployment", "repair", "call_after", "hardening")},
+        }
+        yield ", ".join(f"{key}: {value}" for key, value in choices.items() if value is not None)
+        yield ""
+        yield (
+            "The failure modes fall into three classes: h waits for repair, a fails over and rejoins, r restarts in "
+            "place. A class has the summed rate and the rate-weighted mean time of its modes. In boot order:"
+        )
+        for layer in self.behaviour.layers:
+            yield f"- {layer.name} starts in {wording.duration(layer.startup)}"
+            for name, mode in sorted(layer.component.failures.items()):
+                times = {"mtbf": mode.mtbf, "mttr": mode.mttr, "detect": mode.detect or None}
+                given = (f"{key} {wording.duration(hours)}" for key, hours in times.items() if hours is not None)
+                yield f"    {name}: {', '.join(given)}"
+
+    def _election_odds(self, left: int) -> float:
+        return self.behaviour.election_odds() if self.design.leader and min(self.active, left) > self.needed else 0.0

@@ -1,0 +1,143 @@
+"""Simulate the design of a result until its unavailability is known well enough, or the effort is spent."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from explorer import wording
+from explorer.result.result import Result
+from explorer.result.simulation import Precision, RepairTimes, Simulation
+from explorer.simulation.draws import MEAN_SQUARE
+from explorer.simulation.interval import Estimate, share
+from explorer.simulation.service import SERVICE_OUTAGE, ServiceRun
+from explorer.simulation.windows import Windows
+from explorer.spec.model import Spec
+
+MONTH = 730.0
+MARGIN = 0.05
+EFFORT = 2.5e8
+"""The most work in one run, in the units of tier.py."""
+PATIENCE = 0.25
+"""The share of the effort after which a run that has seen no outage, or lacks only more windows, ends."""
+FEWEST_OUTAGES = 20
+WANTED_BATCHES, WANTED_WINDOWS = 30, 20_000
+
+
+def simulate(
+    spec: Spec,
+    result: Result,
+    *,
+    window: float = MONTH,
+    repair_times: RepairTimes = "exponential",
+    seed: int = 0,
+    margin: float = MARGIN,
+    effort: float = EFFORT,
+    progress: Callable[[str, float], None] | None = None,
+) -> Simulation:
+    """Simulate the best design or else the closest. `window` is in hours. Ctrl-C ends the run with what is known."""
+    design, horizon = result.best or result.closest, spec.requirements.horizon
+    blank = Simulation(
+        window_hours=min(window, horizon or math.inf),
+        repair_times=repair_times,
+        seed=seed,
+        name=spec.name,
+        target=spec.requirements.target,
+        horizon_hours=horizon,
+        status=result.status,
+        design=design,
+        warnings=list(result.warnings),
+    )
+    if design is None:
+        return blank
+    if blank.window_hours < window:
+        blank.warnings.append(f"the window is cut to the horizon, {wording.duration(blank.window_hours)}.")
+    if any(tier.service and tier.unavailability for tier in design.tiers.values()):
+        blank.warnings.append(
+            f"a managed service's outages are assumed to last {wording.duration(SERVICE_OUTAGE)} on average. "
+            "That shapes the windows, not the unavailability."
+        )
+
+    record = _Record(ServiceRun(spec, design, repair_times, seed, blank.window_hours), blank)
+    try:
+        record.run(margin, effort, progress)
+    except KeyboardInterrupt:
+        if not record.rows:
+            raise
+        return replace(record.summary(margin), interrupted=True)
+    return record.summary(margin)
+
+
+class _Record:
+    """What a run has seen so far."""
+
+    def __init__(self, service: ServiceRun, blank: Simulation) -> None:
+        self.service, self.blank = service, blank
+        self.windows = Windows(blank.window_hours, blank.target)
+        self.rows: list[tuple[float, int, int]] = []
+        """For each stretch: hours down, windows ended and windows missed."""
+        self.outages, self._ended_down = 0, False
+        # An hour of downtime lies in an outage that is longer than the mean, by this factor.
+        self.lump = service.longest_outage * MEAN_SQUARE[blank.repair_times]
+
+    def run(self, margin: float, effort: float, progress: Callable[[str, float], None] | None) -> None:
+        service, look_at, finish_at = self.service, 0.0, effort
+        while (spent := service.effort) < effort:
+            if spent >= look_at and len(self.rows) > WANTED_BATCHES * service.independent:
+                look_at, impatient = 1.1 * spent, spent > PATIENCE * effort
+                reached = self._unavailability().margin
+                if not self.lump or (impatient and not self.outages):
+                    return
+                if reached <= margin and (impatient or self.windows.count >= WANTED_WINDOWS):
+                    return
+                for_windows = min(spent * WANTED_WINDOWS / (self.windows.count + 1), PATIENCE * effort)
+                finish_at = min(max(spent * (reached / margin) ** 2, for_windows, look_at), effort)
+            self._stretch()
+            if progress:
+                progress(f"Simulating: {wording.counted(self.outages, 'outage')} so far", spent / finish_at)
+
+    def summary(self, margin: float) -> Simulation:
+        down, precision = self._unavailability(), self._precision(margin)
+        if precision == "too_rare":
+            down = down._replace(low=0.0)
+        breach = self._breach() if self.blank.target is not None and self.windows.count else (None, None, None)
+        return replace(
+            self.blank,
+            unavailability=down.value,
+            low=down.low,
+            high=down.high,
+            breach_probability=breach[0],
+            breach_low=breach[1],
+            breach_high=breach[2],
+            precision=precision,
+            window_downtime_hours=self.windows.percentiles(),
+            distribution=self.windows.bands(),
+            windows=self.windows.count,
+            outages=self.outages,
+            simulated_hours=len(self.rows) * self.service.hours,
+        )
+
+    def _stretch(self) -> None:
+        starts, ends = self.service.outages()
+        ended, missed = self.windows.add(starts, ends, self.service.hours)
+        self.outages += len(starts) - bool(self._ended_down and len(starts) and starts[0] == 0)
+        self._ended_down = bool(len(ends) and ends[-1] == self.service.hours)
+        self.rows.append((float((ends - starts).sum()), ended, missed))
+
+    def _unavailability(self) -> Estimate:
+        down = np.array([row[0] for row in self.rows])
+        return share(down, np.full(len(down), self.service.hours), self.service.independent, self.lump)
+
+    def _breach(self) -> Estimate:
+        _, ended, missed = np.array(self.rows, float).T
+        lump = 1 + self.lump / self.windows.hours if self.lump else 0.0
+        return share(missed, ended, self.service.independent, lump)
+
+    def _precision(self, margin: float) -> Precision:
+        down = self._unavailability()
+        if not self.lump or down.margin <= margin:
+            return "reached"
+        if (down.low, down.high) == (0, 1):
+            return "too_short"
+        return "too_rare" if self.outages < FEWEST_OUTAGES else "rough"

@@ -1,0 +1,71 @@
+"""Downtime per window, for windows that follow each other without a gap. Memory does not grow with the run."""
+
+import math
+
+import numpy as np
+
+from explorer.result.simulation import Band
+from explorer.simulation.draws import Floats
+
+BAND_ENDS = (1 / 60, 5 / 60, 0.5, 2.0, 8.0, 24.0, 168.0)  # hours
+PERCENTILES = (50, 90, 99, 99.9)
+BINS_PER_E, BINS = 200, 8_000
+"""Percentiles come from bins that are 0.5 % wide and reach down to e**-40 of a window."""
+SLACK = 1 + 1e-9
+
+
+class Windows:
+    def __init__(self, hours: float, target: float | None) -> None:
+        self.hours = hours
+        self.allowed = math.inf if target is None else target * hours * SLACK
+        self.count, self.worst = 0, 0.0
+        self._into, self._so_far = 0.0, 0.0  # of the window that is still open: the time passed, and its downtime
+        self._ends = np.array([*(end for end in BAND_ENDS if end < hours), hours])
+        self._in_band, self._in_bin, self._bin_hours = np.zeros(len(self._ends)), np.zeros(BINS), np.zeros(BINS)
+
+    def add(self, starts: Floats, ends: Floats, hours: float) -> tuple[int, int]:
+        """Take the ordered outages of the next `hours`. Gives how many windows ended, and how many of them missed."""
+        first, lead = np.divmod(starts + self._into, self.hours)
+        last, tail = np.divmod(ends + self._into, self.hours)
+        ended, self._into = divmod(hours + self._into, self.hours)
+        within = first == last
+        # An outage gives a piece to its first window and one to its last; those between are down throughout.
+        window = np.append(0, np.column_stack([first, last]))
+        pieces = np.column_stack([np.where(within, ends - starts, self.hours - lead), tail * ~within])
+        heads = np.flatnonzero(np.diff(window, prepend=-1))
+        down = np.add.reduceat(np.append(self._so_far, pieces), heads)
+        is_open = window[heads] >= ended
+        self._so_far = float(down[is_open].sum())
+        down = np.minimum(down[~is_open & (down > 0)], self.hours)
+        times = np.ones(len(down))
+        if throughout := np.maximum(last - first - 1, 0).sum():
+            down, times = np.append(down, self.hours), np.append(times, throughout)
+
+        self.count += int(ended)
+        if len(down):
+            self.worst = max(self.worst, float(down.max()))
+            bins = np.minimum(BINS_PER_E * np.log(self.hours / down), BINS - 1).astype(np.int64)
+            self._in_bin += np.bincount(bins, times, BINS)
+            self._bin_hours += np.bincount(bins, times * down, BINS)
+            self._in_band += np.bincount(np.searchsorted(self._ends * SLACK, down), times, len(self._ends))
+        return int(ended), int(times[down > self.allowed].sum())
+
+    def bands(self) -> list[Band]:
+        """The share of windows without downtime, then those of each band."""
+        if not self.count:
+            return []
+        counts = [max(self.count - self._in_band.sum(), 0), *self._in_band]
+        return [
+            Band(up_to_hours=end, share=float(count / self.count))
+            for end, count in zip([0.0, *self._ends.tolist()], counts, strict=True)
+        ]
+
+    def percentiles(self) -> dict[str, float]:
+        """Hours of downtime that so many percent of the windows stay within, and the worst."""
+        if not self.count:
+            return {}
+        worse, found = np.cumsum(self._in_bin), {}
+        for percent in PERCENTILES:
+            at = int(np.searchsorted(worse, self.count * (100 - percent) / 100 * SLACK, side="right"))
+            found[f"p{percent}"] = float(self._bin_hours[at] / self._in_bin[at]) if at < BINS else 0.0
+        return found | {"max": self.worst}
