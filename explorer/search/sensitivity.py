@@ -9,10 +9,10 @@ import numpy as np
 from explorer.result.design import Design
 from explorer.result.result import Result
 from explorer.result.uncertainty import Effect, Limit
-from explorer.search.clock import Clock
+from explorer.search.clock import OutOfTimeError, running
 from explorer.search.problem import TOLERANCE, Problem
 from explorer.search.settings import Settings
-from explorer.search.whatif import WhatIf, choice_of
+from explorer.search.whatif import WhatIf, choice_of, problem_of
 from explorer.space.inputs import Input, inputs_of
 from explorer.space.scenarios import Scenarios
 from explorer.spec.model import Spec
@@ -108,10 +108,18 @@ class Prober:
 def with_sensitivity(spec: Spec, settings: Settings, result: Result) -> Result:
     """The result with the effects on its best design: failure inputs by their swing, then load by its headroom."""
     assert result.best
-    problem = Problem(spec, Clock(None, settings.progress))
-    prober = Prober(problem, result.best)
+    with running(None, settings.progress) as clock:
+        try:
+            return replace(result, sensitivity=_effects(spec, Prober(problem_of(spec, clock), result.best)))
+        except OutOfTimeError:
+            note = f"{clock.cause} came before the inputs were ranked by their effect."
+            return replace(result, warnings=[*result.warnings, note])
+
+
+def _effects(spec: Spec, prober: Prober) -> list[Effect]:
+    problem = prober.problem
     if not prober.inputs:
-        return result
+        return []
     problem.clock.step("Varying the inputs", 0)
     swings = [(column, value) for column, given in enumerate(prober.inputs) for value in _swing(spec, given)]
     centre, *ends = prober.probe([(0, prober.inputs[0].value), *swings])
@@ -149,7 +157,7 @@ def with_sensitivity(spec: Spec, settings: Settings, result: Result) -> Result:
         )
         if down.limit() or up.limit() or not low.down == high.down == centre.down
     ]
-    return replace(result, sensitivity=sorted(effects, key=lambda effect: _rank(effect, centre.down)))
+    return sorted(effects, key=lambda effect: _rank(effect, centre.down))
 
 
 def _swing(spec: Spec, given: Input) -> tuple[float, float]:

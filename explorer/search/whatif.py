@@ -10,12 +10,14 @@ from explorer.search.clock import Clock
 from explorer.search.evaluation import BoundError, Evaluator
 from explorer.search.problem import Problem
 from explorer.search.workers import Workers
+from explorer.solvers.checkpoint import job_hours, running_hours
 from explorer.solvers.tiers import SMALLEST, Counts, Flags, Floats, Tiers, in_series
 from explorer.space import sizing
 from explorer.space.inputs import Input
 from explorer.space.scenarios import Scenarios, ScenarioTier
 from explorer.space.service import Choice, Space
 from explorer.space.tier import Ranges, TierChoice, TierSpace, as_ranges
+from explorer.spec import limits
 from explorer.spec.model import Spec
 
 CHAINS_IN_A_TASK = 128
@@ -38,6 +40,8 @@ class Figures(NamedTuple):
     down: Floats
     corrupt: Floats
     carried: Flags
+    job_hours: Floats
+    """0 without a job."""
 
 
 class WhatIf:
@@ -46,13 +50,13 @@ class WhatIf:
     def __init__(
         self, problem: Problem, inputs: list[Input], values: Floats, evaluator: Evaluator, like: Design | None = None
     ) -> None:
-        """Tuned intervals are held at those of the design `like`."""
+        """Tuned intervals and a job's checkpoints are held at those of the design `like`."""
         intervals = {
             name: tier.preventive_every_hours
             for name, tier in (like.tiers if like else {}).items()
             if tier.preventive_every_hours
         }
-        self.problem, self.evaluator = problem, evaluator
+        self.problem, self.evaluator, self.like = problem, evaluator, like
         self.scenarios = Scenarios(problem.space, inputs, values, intervals)
         self.chances = self.scenarios.chances()
 
@@ -63,7 +67,11 @@ class WhatIf:
             found = self.tier(number, as_ranges([own]), rows, exact=exact)
             down, corrupt = in_series(down, found.down[0]), in_series(corrupt, found.corrupt[0])
             carried &= found.carried[0]
-        return Figures(np.minimum((down * self.chances[rows]).sum(axis=1), 1), corrupt, carried)
+        down = np.minimum((down * self.chances[rows]).sum(axis=1), 1)
+        hours = (
+            job_hours(self._running_hours(choice[0], rows), down) if self.problem.spec.requirements.job else 0 * down
+        )
+        return Figures(down, corrupt, carried, hours)
 
     def uses(self, figures: Figures) -> dict[str, Floats]:
         """For each requirement that the inputs bear on, the share of its allowance that is used in each scenario."""
@@ -74,6 +82,8 @@ class WhatIf:
             uses["availability"] = figures.down / wants.target
         if wants.max_corrupt is not None:
             uses["max_corrupt"] = figures.corrupt / max(wants.max_corrupt, SMALLEST)
+        if wants.job:
+            uses["job"] = figures.job_hours / wants.job.deadline
         return uses
 
     def tier(self, number: int, ranges: Ranges, rows: Counts, *, exact: bool) -> TierFigures:
@@ -81,6 +91,25 @@ class WhatIf:
         step = max(1, CELLS_AT_ONCE // (len(rows) * self.chances.shape[1]))
         parts = [self._tier(number, ranges[at : at + step], rows, exact) for at in range(0, len(ranges), step)]
         return TierFigures(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _running_hours(self, choice: TierChoice, rows: Counts) -> Floats:
+        """The time that a job's tier must be up."""
+        tier, scenarios, job = self.problem.space.tiers[0], self.scenarios, self.problem.spec.requirements.job
+        assert job and self.like
+        variant, saved = tier.variants[choice.variant], self.like.tiers[tier.name].checkpoint
+        chains = scenarios.records(tier, variant, None, rows)
+        work, write = np.zeros((2, len(rows)))
+        for place, row in enumerate(rows.tolist()):
+            spec = scenarios.spec(scenarios.size_columns(variant), row)
+            option = scenarios.option(tier, variant, spec)
+            kept = spec.hardening[variant.hardening].throughput if variant.hardening else 1.0
+            assert option.throughput
+            work[place] = job.size / (sizing.carried(option.throughput, np.array([choice.active]))[0] * kept)
+            if saved and option.checkpoint:
+                storage = option.checkpoint.storage[str(saved.storage)]
+                write[place] = storage.takes + choice.active * storage.per_node
+        rate = choice.active * (chains["rate_h"] + chains["rate_a"] + chains["rate_r"])
+        return running_hours(work, rate, write, np.minimum(work, saved.every_hours) if saved else work)
 
     def _tier(self, number: int, ranges: Ranges, rows: Counts, exact: bool) -> TierFigures:
         tier, scenarios = self.problem.space.tiers[number], self.scenarios
@@ -143,6 +172,16 @@ def _solve(task: tuple[Spec, float, float, Tiers]) -> Floats:
     return evaluator.solve(tiers)
 
 
+def problem_of(spec: Spec, clock: Clock) -> Problem:
+    """One in which any design of the spec can be found, though not every design in it is one of the spec's."""
+    if spec.requirements.job:  # its default ranges follow from the deadline; here no count needs to be in range
+        ((name, tier),) = spec.tiers.items()
+        counts = {"active": ((1, limits.NODES_IN_A_TIER),), "extra": None}
+        options = tier.options and [option.model_copy(update=counts) for option in tier.options]
+        spec = spec.model_copy(update={"tiers": {name: tier.model_copy(update=counts | {"options": options})}})
+    return Problem(spec, clock)
+
+
 def choice_of(problem: Problem, design: Design) -> Choice:
     """Where a described design lies in the space."""
     return tuple(_tier_choice(problem, tier, design.tiers[tier.name]) for tier in problem.space.tiers)
@@ -156,17 +195,19 @@ def _tier_choice(problem: Problem, tier: TierSpace, design: TierDesign) -> TierC
         for number, v in enumerate(tier.variants)
         if (v.offer.node, v.offer.option.service, *v[1:5]) == named
         and (v.zones, v.base <= active) == (design.zones, True)
+        and (not design.checkpoint or design.checkpoint.storage in getattr(v.offer.option.checkpoint, "storage", ()))
         and design.call_after == (min(v.call_after, active + spares) if isinstance(v.call_after, int) else v.call_after)
     ]
     if len(alike) == 1:
         return alike[0]
 
-    # Options may differ in nothing that a design names, such as their throughput or `leader`.
+    # Options may differ in nothing that a design names, such as their throughput.
     def misfit(choice: TierChoice) -> tuple[float, ...]:
         variant, values = tier.variants[choice.variant], problem.exact(problem.space.tiers.index(tier), [choice])
         needed = int(tier.needed(np.array(choice.variant), np.array(active)))
         return (
             needed != (design.needed or 0),
+            variant.offer.option.leader != design.leader,
             round(abs(math.log((values.down[0, 0] + 1e-15) / (design.unavailability + 1e-15))), 4),
             round(abs(values.cost[0] - design.cost), 4),
             not sizing.overlap(variant.active, ((active, active),)),

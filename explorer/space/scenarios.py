@@ -25,7 +25,6 @@ Columns = tuple[int, ...]
 class Sizes(NamedTuple):
     """The node counts that carry a tier's load. `which` gives each scenario's place in the other fields."""
 
-    options: list[Option]
     runs: list[Runs]
     ends: Counts
     """[place, run, first or last], padded with runs that hold nothing."""
@@ -62,14 +61,14 @@ class Scenarios:
         )
 
     def size_columns(self, variant: Variant) -> Columns:
-        """The inputs that decide how many of a variant's nodes are needed."""
+        """The inputs that decide how many of a variant's nodes are needed, and how fast they do a job."""
         if variant.offer.option.throughput is None:
             return ()
         holders = (variant.offer.path, variant.offer.path[:2])
         return self._under(
             ("requirements", "throughput"),
             ("hardening", variant.hardening or "", "throughput"),
-            *((*holder, key) for holder in holders for key in ("throughput", "load")),
+            *((*holder, key) for holder in holders for key in ("throughput", "load", "checkpoint")),
         )
 
     def zone_columns(self, variant: Variant) -> Columns:
@@ -106,24 +105,30 @@ class Scenarios:
             self._known[key] = substituted(self.space.spec, changes)
         return self._known[key]
 
+    def option(self, tier: TierSpace, variant: Variant, spec: Spec) -> Option:
+        """The variant's option in one of the specs that `spec` gives."""
+        written, path = spec.tiers[tier.name], variant.offer.path
+        if written is tier.spec.tiers[tier.name]:
+            return variant.offer.option
+        if written.options:  # leave out the other options, of which there may be many
+            written = written.model_copy(update={"options": [written.options[int(path[-1])]]})
+        return offers_of(spec.model_copy(update={"tiers": {tier.name: written}}), tier.name)[0].option
+
     def sizes(self, tier: TierSpace, variant: Variant) -> Sizes:
         key = ("sizes", variant.offer.path, variant.hardening)
         if key not in self._known:
             columns = self.size_columns(variant)
             rows, which = self.distinct(columns)
-            options, runs = [], []
+            runs = []
             for spec in (self.spec(columns, row) for row in rows):
-                option = variant.offer.option
-                if spec.tiers[tier.name] is not tier.spec.tiers[tier.name]:
-                    option = next(o.option for o in offers_of(spec, tier.name) if o.path == variant.offer.path)
+                option = self.option(tier, variant, spec)
                 kept = spec.hardening[variant.hardening].throughput if variant.hardening else 1.0
                 enough = sizing.carrying(option.throughput, (spec.requirements.throughput or 0.0) * option.load / kept)
                 floor = option.needed if isinstance(option.needed, int) else 1
-                options.append(option)
                 runs.append(((0, 0),) if option.service else sizing.overlap(enough, ((floor, limits.NODES_IN_A_TIER),)))
             most = max(1, *map(len, runs))
             ends = np.array([[*own, *[(limits.NODES_IN_A_TIER + 1, -1)] * (most - len(own))] for own in runs])
-            self._known[key] = Sizes(options, runs, ends, which)
+            self._known[key] = Sizes(runs, ends, which)
         return self._known[key]
 
     def behaviour(self, tier: TierSpace, variant: Variant, row: int) -> Behaviour:

@@ -1,0 +1,123 @@
+"""The search for tiers that hold in enough draws, from the medians' answer to a result."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from explorer.result.design import Design, RankedDesign
+from explorer.result.result import Result
+from explorer.search.answer import answer, every_design
+from explorer.search.clock import Clock, OutOfTimeError
+from explorer.search.draws import Draws
+from explorer.search.ledger import Ledger
+from explorer.search.margin import Margin
+from explorer.search.pessimism import at_intervals, try_worse_inputs
+from explorer.search.problem import TOLERANCE, Found, Outcome, Problem
+from explorer.search.settings import Settings, Solve
+from explorer.search.whatif import choice_of
+from explorer.spec.model import Spec
+
+# In the ledger's units: before a design to fall back on is looked for, for the whole proof, and for polishing.
+FIRST_WORK, PROOF_WORK, POLISH_WORK = 6e6, 40e6, 10e6
+NEARER = 1 + 1e-6  # with a budget and no target, downtimes within this factor are equal
+
+
+def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, median: Result) -> Result:
+    """`median` is the answer to `spec` at the medians. The front stays its front, with the new best design on it."""
+    if not median.best:
+        return median
+    fixed = at_intervals(spec, median.best)
+    problem = Problem(fixed, draws.clock)
+    ledger, found = Ledger(draws.what_if(problem), draws.needed), Found()
+    first = choice_of(problem, median.best)
+    margins = [Margin(ledger, median.best.cost if problem.goal.down is not None else 0.0)]
+    trust = ledger.what_if.evaluator.trust
+
+    def holds(design: Design) -> bool:
+        return margins[0].offer(choice_of(problem, design))
+
+    try:
+        margins[0].offer(first)
+        patient = settings.time_limit is None and settings.search == "exhaustive"
+        if not (proven := margins[0].prove(FIRST_WORK if patient else 0)):
+            try_worse_inputs(fixed, draws, settings, solve, holds, halvings=4)
+            margins[0].polish(ledger.work + POLISH_WORK)
+            proven = margins[0].prove(ledger.work + PROOF_WORK)
+        if problem.goal.down is None and proven:
+            proven = _least_down(margins, median.best.unavailability)
+        found.proven = proven and not ledger.too_large and ledger.what_if.evaluator.trust == trust
+        if problem.goal.down is not None:
+            margins[0].polish(ledger.work + POLISH_WORK)
+        if not proven:
+            found.notes.append("The space is too large to prove the margin the cheapest. Offer fewer choices for that.")
+    except OutOfTimeError:
+        found.notes.append(f"{draws.clock.cause} stopped the search for a margin.")
+
+    found.best, found.method = margins[-1].best, "branch and bound over draws"
+    if fixed.repair_policies != spec.repair_policies:
+        found.proven = False
+        found.notes.append("Preventive intervals are those tuned for the medians, so the margin is not proven.")
+    by_cost = problem.goal.down is not None
+    least = median.best.cost if by_cost else median.best.unavailability
+    found.lower_bound = least if median.status == "optimal" else median.lower_bound
+    if by_cost and median.status == "optimal" and not ledger.too_large and ledger.what_if.evaluator.trust == trust:
+        found.lower_bound = max(least, margins[0].lower_bound)
+
+    problem.clock = problem.evaluator.clock = Clock()
+    found.front = problem.outcomes([choice_of(problem, design) for design in median.front])
+    ranked = every_design(problem) if settings.rank == "all" and not draws.clock.stopped else None
+    if ranked and found.best and all(design.choice != found.best.choice for design in ranked):
+        ranked.append(found.best)
+    closest = None if found.best else _closest(ledger, [*problem.outcomes([first]), *found.front], draws.clock)
+    result = answer(problem, found, ranked=ranked, closest=closest)
+    problem.clock = draws.clock
+    return replace(result, ranking=_marked(result, ledger), search=median.search)
+
+
+def _least_down(margins: list[Margin], least: float) -> bool:
+    """With a budget and no target: lower the downtime allowed at the medians until no design is left."""
+    ledger, most = margins[0].ledger, margins[0].ledger.work + PROOF_WORK
+    halfway = True
+    try:
+        while (best := margins[-1].best) and best.down > least * NEARER + ledger.problem.evaluator.error:
+            allowed = math.sqrt(max(least, 1e-18) * best.down) if halfway else best.down / NEARER
+            ledger.rule.most_down[0] = min(allowed, best.down / NEARER)
+            proven = (margin := Margin(ledger, best.cost)).prove(most)
+            if margin.best and margin.best.down < best.down:
+                margins.append(margin)
+            elif proven:
+                least = allowed
+            if not proven:
+                return False
+            halfway = not halfway
+        return True
+    finally:
+        ledger.rule.most_down[0] = TOLERANCE
+
+
+def _closest(ledger: Ledger, designs: list[Outcome], clock: Clock) -> Outcome:
+    """The cheapest of these designs that, by their bounds, meets as many draws as any."""
+    designs = [designs[0], *(design for design in designs[1:] if design.down < designs[0].down)]
+    designs = designs[:: -(-len(designs) // 24)] + designs[-1:]
+    met = []
+    with suppress(OutOfTimeError):
+        for design in designs:
+            clock.check()
+            uses = ledger.what_if.uses(ledger.what_if.design(design.choice, exact=False))
+            met.append(sum(all(use <= 1 for use in row) for row in zip(*uses.values(), strict=True)))
+    return designs[met.index(max(met))] if met else designs[0]
+
+
+def _marked(result: Result, ledger: Ledger) -> list[RankedDesign]:
+    """The ranking, in which a design meets the target only if it is shown to in enough draws."""
+    most, ranking = ledger.work + PROOF_WORK, []
+    for design in result.ranking:
+        meets = design.meets_target and result.best is not None
+        if meets and result.best and design.tiers != result.best.tiers:
+            meets = False
+            beaten = result.status == "optimal" and result.target and design.cost * TOLERANCE < result.best.cost
+            if ledger.work < most and not beaten:
+                with suppress(OutOfTimeError):
+                    meets = ledger.holds(choice_of(ledger.problem, design))
+        ranking.append(replace(design, meets_target=meets))
+    return ranking
