@@ -62,8 +62,22 @@ def oddities_of(spec: Spec) -> list[str]:
         found.append("requirements.throughput is not set, so the tiers' throughput has no load to carry.")
     if wants.throughput is not None and spec.tiers and not carries:
         found.append("No tier states its throughput, so requirements.throughput has no effect.")
+    found += _unsized_families(spec)
     if spec.transient_faults and not spec.hardening:
         found.append("No hardening says what transient faults do, so all of them count as masked.")
     if wants.max_corrupt is not None and not spec.transient_faults:
         found.append("There are no transient_faults, so requirements.max_corrupt has no effect.")
+    return found
+
+
+def _unsized_families(spec: Spec) -> list[str]:
+    found = []
+    for tier in spec.tiers if spec._context.families else ():
+        options = [offer.option for offer in offers_of(spec, tier)]
+        unsized = {node for one in options if one.throughput and not one.at_vcpus for node in one.node or ()}
+        found += [
+            f"In {tier}, every size of {family} carries the same throughput. Add at_vcpus to scale it by their vCPUs."
+            for family, members in spec._context.families.items()
+            if family in unsized and len({spec.nodes[member].vcpus for member in members}) > 1
+        ]
     return found

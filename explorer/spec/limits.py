@@ -7,6 +7,8 @@ VALUES = 200_000
 TIERS = 200
 NODES_IN_A_TIER = 100_000
 COMPONENTS_IN_A_STACK = 32
+FAMILY = 5_000
+"""Instances that one price may match."""
 VARIANTS = 500_000
 """Combinations of everything but node counts, over all tiers."""
 ZONES = 9

@@ -12,9 +12,10 @@ from explorer.files import read_text
 from explorer.spec import limits
 from explorer.spec.checks import faults_of
 from explorer.spec.document import Document, from_data, parse
+from explorer.spec.families import expanded
 from explorer.spec.measured import name_sources
 from explorer.spec.model import Spec
-from explorer.spec.options import ON_PREM
+from explorer.spec.options import ON_PREM, Faults
 from explorer.spec.overrides import override
 from explorer.spec.values import Context
 
@@ -67,8 +68,10 @@ def checked(
             problems.append(document.problem(fault["loc"], message, at_key=fault["type"] == "key"))
     else:
         spec._document, spec._context = document, context
+        across: Faults = []
+        spec = expanded(spec, across)
         name_sources(context, data)
-        problems += [document.problem(path, message) for path, message in faults_of(spec)]
+        problems += [document.problem(path, message) for path, message in across + faults_of(spec)]
     if problems:
         raise InputError(*sorted(problems, key=lambda problem: (problem.line or 0, problem.column or 0)))
     return spec
@@ -85,7 +88,7 @@ def _context(data: dict[str, Any], folder: Path) -> Context:
     names["repair_policies"].append("none")
     names["spare_modes"] = ["cold", "hot", *names["components"]]
     has_horizon = _entries(data, "requirements").get("horizon") is not None
-    return Context(folder, names, has_horizon, uncertain=_holds_range(data))
+    return Context(folder, names, has_horizon, currency=str(data.get("currency", "USD")), uncertain=_holds_range(data))
 
 
 def _holds_range(value: object) -> bool:

@@ -13,12 +13,15 @@ validator; it is reported at the spec's key, followed by the file and line. Warn
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
-from pydantic import ValidationInfo
+from pydantic import PlainValidator, ValidationInfo
 
 from explorer.errors import InputError, quoted
-from explorer.spec.values import Context, Measured, context_of
+from explorer.spec.values import ONE_OR_MORE, Context, Measured, collect, context_of, texts
+
+if TYPE_CHECKING:
+    from explorer.measure.filters import Condition
 
 T = TypeVar("T")
 
@@ -31,16 +34,36 @@ def path_of(context: Context, name: object) -> Path:
     return context.folder / name.replace("\\", "/") if "\\" in name else path
 
 
-def once(context: Context, key: Hashable, read: Callable[[], T]) -> T:
-    """`read()`, or what it gave or raised the first time. What it gives must pickle, as the spec does."""
-    if key not in context.readings:
+def once(context: Context, key: Hashable, read: Callable[[], T], *, keep: bool = True) -> T:
+    """`read()`, or what it gave or raised the first time. What is kept past the load must pickle, as the spec does."""
+    known = context.readings if keep else context.whole_files
+    if key not in known:
         try:
-            context.readings[key] = read()
+            known[key] = read()
         except InputError as error:
-            context.readings[key] = InputError(*error.problems)
-    if isinstance(found := context.readings[key], InputError):
-        raise InputError(*found.problems)
+            known[key] = type(error)(*error.problems)
+    if isinstance(found := known[key], InputError):
+        raise type(found)(*found.problems)
     return cast(T, found)
+
+
+def _cells(value: object) -> dict[str, tuple[str, ...]]:
+    if not isinstance(value, dict):
+        raise ValueError(
+            f"{quoted(value)} does not belong here. Write a mapping, such as {{impact: [major, critical]}}."
+        )
+    return collect(value, lambda _, cells: texts(cells))
+
+
+Cells = Annotated[dict[str, tuple[str, ...]], PlainValidator(_cells)]
+CELLS = {"type": "object", "additionalProperties": ONE_OR_MORE, "description": "Values or patterns, by column."}
+
+
+def conditions_of(where: Cells | None, unless: Cells | None) -> "tuple[Condition, ...]":
+    from explorer.measure.filters import Condition
+
+    given = ((where or {}, True), (unless or {}, False))
+    return tuple(Condition(column, cells[column], keep) for cells, keep in given for column in sorted(cells))
 
 
 def record(info: ValidationInfo, mapping: object, value: str, files: Sequence[str], method: str) -> None:
@@ -59,6 +82,7 @@ def name_sources(context: Context, data: object) -> None:
             source = by_field.get(key.rpartition(".")[2]) or next(iter(by_field.values()))
             context.sources.append(source._replace(key=key[1:]))
     context.recorded.clear()
+    context.whole_files.clear()
     context.notes[:] = dict.fromkeys(context.notes)
 
 

@@ -11,6 +11,8 @@ from explorer.errors import InputError, quoted
 from explorer.spec import limits
 from explorer.spec import values as v
 from explorer.spec.document import Document, Path
+from explorer.spec.measured_failures import MeanPeriod, MeanTime
+from explorer.spec.measured_price import WORDS, NodePrice, Price, ServicePrice
 from explorer.spec.throughput import Throughput
 from explorer.spec.values import Section
 
@@ -73,8 +75,8 @@ class Requirements(Section):
 
 class Failure(Section):
     example = "{mtbf: 90d, mttr: 1h}"
-    mtbf: v.Period = key(REQUIRED, "Mean up time between failures.")
-    mttr: v.Time | None = key(
+    mtbf: MeanPeriod = key(REQUIRED, "Mean up time between failures.")
+    mttr: MeanTime | None = key(
         None, "Mean time to fix; 0 if a restart does it. Default: the repair policy's or cloud's."
     )
     detect: v.Time = key(0.0, "Time until the failure is noticed. Default 0.")
@@ -82,8 +84,8 @@ class Failure(Section):
 
 class Component(Section):
     example = "{cost: 2640/yr, failures: {hard: {mtbf: 650d}}}"
-    cost: v.Price = key(0.0, "While running. Default 0.")
-    spare_cost: v.Price | None = key(None, "While switched off in a spare. Default: `cost`.")
+    cost: Price = key(0.0, "While running. Default 0.")
+    spare_cost: Price | None = key(None, "While switched off in a spare. Default: `cost`.")
     failures: dict[str, Failure] = key({}, "Its failure modes, by name.")
 
 
@@ -116,10 +118,11 @@ class Node(Section):
     stack: Stack | None = key(None, "Components in boot order, each with its start-up time. Or use the short form.")
     failover: v.Time = key(0.0, "Time to switch to a spare or to elect a leader. Default 0.")
     uses: dict[str, v.Number] = key({}, "What each node, active or spare, takes of `requirements.limits`.")
-    cost: v.Price = key(0.0, "Short form: the price while running. Default 0.")
-    spare_cost: v.Price | None = key(None, "Short form: the price as a cold spare. Default: `cost`.")
-    mtbf: v.Period | None = key(None, "Short form: mean up time between failures.")
-    mttr: v.Time | None = key(None, "Short form: mean time to fix. Default: the repair policy's or the cloud's.")
+    vcpus: v.Positive | None = key(None, "Its size, for a tier's `at_vcpus`. Default: from the price list.")
+    cost: NodePrice = key(0.0, "Short form: the price while running. Default 0.")
+    spare_cost: NodePrice | None = key(None, "Short form: the price as a cold spare. Default: `cost`.")
+    mtbf: MeanPeriod | None = key(None, "Short form: mean up time between failures.")
+    mttr: MeanTime | None = key(None, "Short form: mean time to fix. Default: the repair policy's or the cloud's.")
     detect: v.Time = key(0.0, "Short form: time until a failure is noticed. Default 0.")
     startup: v.Time = key(0.0, "Short form: time to start. Default 0.")
 
@@ -139,8 +142,8 @@ class Node(Section):
 class Zones(Section):
     example = "{count: 3, mtbf: 2yr, mttr: 6h}"
     count: v.Count = key(REQUIRED, "How many zones there are.")
-    mtbf: v.Period = key(REQUIRED, "Mean up time of one zone.")
-    mttr: v.Period = key(REQUIRED, "Mean length of a zone's outage.")
+    mtbf: MeanPeriod = key(REQUIRED, "Mean up time of one zone.")
+    mttr: MeanPeriod = key(REQUIRED, "Mean length of a zone's outage.")
 
 
 class Deployment(Section):
@@ -235,6 +238,9 @@ class Option(Section):
     example = "{node: server, throughput: 400}"
     node: Annotated[tuple[str, ...], v.names("nodes", "node"), v.NAMES] | None = key(None, "Node types to choose from.")
     throughput: Throughput | None = key(None, "What the nodes carry. Default: no load to carry.")
+    at_vcpus: v.Positive | None = key(
+        None, "The vCPUs of the node that `throughput` is for. Each node type carries in proportion to its own."
+    )
     load: v.Load = key(1.0, "This tier's requests per service request. Default 1.")
     needed: v.Needed = key(1, "The fewest nodes that must serve, whatever the load. Default 1.")
     leader: v.Flag = key(False, "A single writer: the tier is also down while its leader is replaced.")
@@ -256,11 +262,13 @@ class Option(Section):
     zones: v.CountRangeFromOne | None = key(None, "Zones to spread over. Default: 1 to all of the deployment's.")
     checkpoint: Checkpoint | None = key(None, "How a batch job saves its work.")
     service: v.Text | None = key(None, "Names a managed service, which has no node and ignores the tier's other keys.")
-    cost: v.Yearly = key(0.0, "The managed service's price. Default 0.")
+    cost: ServicePrice = key(0.0, "The managed service's price. Default 0.")
     unavailability: v.Unavailability | None = key(None, "The managed service's availability.", "availability")
 
     @classmethod
     def conflicts(cls, data: dict[str, Any]) -> Conflicts:
+        if isinstance(data.get("throughput"), dict) and "per_vcpu" in data["throughput"]:
+            return [("throughput", "for so much per vCPU, write the number here and at_vcpus: 1 beside it.")]
         if "service" not in data:
             remedy = "only a managed service has this key. Add service: NAME, or move it to the node or requirements."
             return _one_of(data, "active", "extra") + [(k, remedy) for k in ("cost", "availability") if k in data]
@@ -312,9 +320,9 @@ class Spec(Section):
     downtime_cost: v.Yearly | None = key(None, "What an outage costs, such as `5000/h`; ranks by total cost too.")
     components: Annotated[dict[str, Component], _reserved("hot", "cold")] = key({}, "The parts of nodes, by name.")
     nodes: dict[str, Node] = key({}, "Node types, by name.")
-    deployments: Annotated[
-        dict[str, Deployment], _reserved("low", "high", "prices", "instance", "region", "column")
-    ] = key({}, "Clouds and own premises, by name. Default: one, `on_prem`.")
+    deployments: Annotated[dict[str, Deployment], _reserved("low", "high", *WORDS)] = key(
+        {}, "Clouds and own premises, by name. Default: one, `on_prem`."
+    )
     repair_policies: Annotated[dict[str, Policy], _reserved("none")] = key({}, "Repair contracts, by name.")
     transient_faults: TransientFaults | None = key(None, "Faults that corrupt state or crash a node.")
     hardening: dict[str, Hardening] = key({}, "Ways to run the software against transient faults, by name.")

@@ -66,8 +66,47 @@ def offers_of(spec: Spec, name: str, faults: Faults | None = None) -> list[Offer
         elif not option.node:
             faults.append((path, '"node" is missing. Name a node type, or a managed service with "service".'))
         else:
-            offers += [_offer(spec, path, option, node, faults) for node in option.node]
+            for node in option.node:
+                offers += _offers(spec, path, option, node, faults)
     return offers
+
+
+def _offers(spec: Spec, path: Path, option: Option, name: str, faults: Faults) -> list[Offer]:
+    """One for a node type; for a family, one for each member that is sold where the option runs."""
+    members = spec._context.families.get(name, (name,))
+    sold = [node for node in members if _is_sold(spec.nodes[node], option.deployment)] or members[:1]
+    offers, found = [], Faults()
+    for node in sold:
+        own = Faults()
+        offers.append(_offer(spec, path, _sized(spec, path, option, node, own), node, own))
+        found = found or own  # the members of a family mostly have their faults in common
+    faults += found
+    return offers
+
+
+def _is_sold(node: Node, deployments: tuple[str, ...] | None) -> bool:
+    return not deployments or not isinstance(node.cost, dict) or any(name in node.cost for name in deployments)
+
+
+def _sized(spec: Spec, path: Path, option: Option, node: str, faults: Faults) -> Option:
+    """The option with the throughput of this node type's vCPUs."""
+    if not option.at_vcpus:
+        return option
+    carried, vcpus = option.throughput, spec.nodes[node].vcpus
+    if carried is None:
+        faults.append(((*path, "at_vcpus"), "there is no throughput to go with this. Add one beside it."))
+        return option
+    if not vcpus:
+        remedy = "Add vcpus to the node, or take its price from a list that has them."
+        faults.append(((*path, "at_vcpus"), f"the vCPUs of {node} are not known. {remedy}"))
+        return option
+    if isinstance(carried, float):
+        carried = carried * vcpus / option.at_vcpus
+    elif isinstance(carried, dict):
+        carried = {nodes: total * vcpus / option.at_vcpus for nodes, total in carried.items()}
+    else:
+        carried = carried.model_copy(update={"per_node": carried.per_node * vcpus / option.at_vcpus})
+    return option.model_copy(update={"throughput": carried})
 
 
 def _options(tier: Tier, path: Path, faults: Faults) -> Iterator[tuple[Path, Option]]:
@@ -80,6 +119,8 @@ def _options(tier: Tier, path: Path, faults: Faults) -> Iterator[tuple[Path, Opt
         own = {key: getattr(option, key) for key in option.model_fields_set if getattr(option, key) is not None}
         if "active" in own or "extra" in own:
             own = {"active": None, "extra": None} | own
+        if "throughput" in own and tier.throughput is not None:
+            own = {"at_vcpus": None} | own
         yield (*path, "options", number), option if option.service else tier.model_copy(update=own)
 
 

@@ -39,6 +39,11 @@ class Context:
     """Sources that wait for their keys: each with the mapping that asked for it and the name of its field."""
     readings: dict[Hashable, Any] = field(default_factory=dict)
     """What has been read from files, kept for the other keys and for changed copies of the spec."""
+    whole_files: dict[Hashable, Any] = field(default_factory=dict)
+    """Like `readings`, but too large to keep once the spec is loaded."""
+    families: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The node types that have taken the place of each family in `nodes`."""
+    currency: str = "USD"
     uncertain: bool = False
     """Whether any value is `{low, high}`."""
 
@@ -174,6 +179,10 @@ def text(value: object) -> str:
     return str(value)
 
 
+def texts(value: object) -> tuple[str, ...]:
+    return tuple(map(text, value if isinstance(value, list) and value else [value]))
+
+
 def known_name(section: str, what: str, name: object, context: Context) -> str:
     if text(name) not in context.names[section]:
         remedy = suggestion(str(name), context.names[section]) or f"Define it under {section}."
@@ -246,14 +255,6 @@ def _target(read: Callable[[Any], float]) -> Callable[[Any], float]:
     return checked
 
 
-def _price(value: object, info: ValidationInfo) -> float | dict[str, float]:
-    def one(deployment: str, price: object) -> float:
-        known_name("deployments", "deployment", deployment, context_of(info))
-        return units.per_year(price)
-
-    return collect(value, one) if isinstance(value, dict) and value else units.per_year(value)
-
-
 def schema(title: str, *forms: dict[str, Any]) -> WithJsonSchema:
     """How an editor sees a kind of value; the title names it in docs/spec.md."""
     return WithJsonSchema({"title": title, "anyOf": list(forms)})
@@ -271,13 +272,15 @@ NUMBER = {"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "patter
 WITH_UNIT = {"anyOf": [{"type": "string", "pattern": r"\d.*[^\d\s.]"}, {"enum": [0, "0"]}]}
 PER_TIME = {"anyOf": [{"type": "string", "pattern": r"\d.*(/| per )"}, {"enum": [0, "0"]}]}
 SHARE = {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, {"type": "string", "pattern": r"^[\d.]"}]}
-COUNT = {"type": "integer", "minimum": 0}
+COUNT: dict[str, Any] = {"type": "integer", "minimum": 0}
 RUN = {"anyOf": [COUNT, {"type": "string", "pattern": r"^\d+( ?\.\. ?\d+)?$"}]}
-NAME = {"type": ["string", "number", "boolean"]}
+NAME: dict[str, Any] = {"type": ["string", "number", "boolean"]}
 RUNS = (RUN, {"type": "array", "items": RUN, "minItems": 1})
-NAMES = schema("names", NAME, {"type": "array", "items": NAME, "minItems": 1})
+ONE_OR_MORE: dict[str, Any] = {"anyOf": [NAME, {"type": "array", "items": NAME, "minItems": 1}]}
+NAMES = schema("names", *ONE_OR_MORE["anyOf"])
 
 Text = Annotated[str, PlainValidator(text), schema("text", NAME)]
+Texts = Annotated[tuple[str, ...], PlainValidator(texts), NAMES]
 Flag = Annotated[bool, PlainValidator(_flag), schema("true or false", {"type": "boolean"})]
 Number = Annotated[float, PlainValidator(units.number), schema("number", NUMBER)]
 Positive = Annotated[float, PlainValidator(positive(units.number)), schema("number", NUMBER)]
@@ -302,11 +305,6 @@ TimeSpan = Annotated[Span, PlainValidator(_span), schema("time or time range", W
 Rate = Annotated[float, PlainValidator(uncertain(units.per_hour)), schema("rate", or_uncertain(PER_TIME))]
 Money = Annotated[float, PlainValidator(units.money), schema("money", NUMBER, {"type": "string"})]
 Yearly = Annotated[float, PlainValidator(units.per_year), schema("money per time", PER_TIME)]
-Price = Annotated[
-    float | dict[str, float],
-    PlainValidator(_price),
-    schema("price", PER_TIME, {"type": "object", "additionalProperties": PER_TIME}),
-]
 Share = Annotated[float, PlainValidator(units.share), schema("share", SHARE)]
 PositiveShare = Annotated[float, PlainValidator(positive(units.share)), schema("share", SHARE)]
 Unavailability = Annotated[float, PlainValidator(units.unavailability), schema("share or nines", SHARE)]

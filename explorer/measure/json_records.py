@@ -1,0 +1,126 @@
+"""The objects of a JSON file of any size, one at a time, each with its line.
+
+Takes a list, an object that wraps lists, and any number of either in a row, as saved pages and JSON Lines are.
+"""
+
+import io
+import json
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from explorer.errors import InputError, Problem
+from explorer.measure.tables import CUT_OFF, key
+
+LARGEST_VALUE = 2**23
+LISTS = frozenset("items incidents scheduledmaintenances outages events prices instances records rows results".split())
+"""The lists that are read an item at a time. Any other must fit in `LARGEST_VALUE`."""
+
+_SPACE = re.compile(r"(?:\s+|```\w*|\x1a)*+")
+_decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False).raw_decode
+
+Item = tuple[int, dict[str, Any]]
+
+
+class JsonReader:
+    """Numbers stay text, as in a table. `is_record` tells a record from what wraps one."""
+
+    def __init__(self, file: io.TextIOBase, name: str, begun: str, is_record: Callable[[dict[str, Any]], bool]) -> None:
+        self.file, self.name, self.is_record = file, name, is_record
+        self.text, self.at, self.line = begun, 0, 1
+        self.has_list = False
+        self.wrapper: dict[str, Any] = {}
+        """The other keys of the last object that wrapped a list."""
+
+    def __iter__(self) -> Iterator[Item]:
+        while mark := self._peek():
+            if mark not in "[{":
+                raise self._error("not valid JSON: text follows its end. Remove that text.")
+            yield from self._list() if mark == "[" else self._object()
+
+    def _list(self) -> Iterator[Item]:
+        self.has_list = True
+        for _ in self._members("]"):
+            yield from self._within(self.line, self._value())
+
+    def _object(self) -> Iterator[Item]:
+        line, wraps = self.line, False
+        rest: dict[str, Any] = {}
+        for _ in self._members("}"):
+            name = str(self._value())
+            self._take(":")
+            if self._peek() == "[" and key(name) in LISTS and not self.is_record(rest):
+                wraps = True
+                yield from self._list()
+            elif len(rest) < 10_000:
+                rest[name] = self._value()
+            else:
+                raise self._error("this object is past the limit of 10,000 keys. Give a list of records.")
+        if wraps:
+            self.wrapper = rest
+        else:
+            yield from self._within(line, rest)
+
+    def _within(self, line: int, value: object) -> list[Item]:
+        """The value if it is a record, or else the records that it wraps. An object that wraps none counts as one."""
+        found, waiting = [], [value]
+        while waiting:
+            item = waiting.pop()
+            if isinstance(item, dict) and self.is_record(item):
+                found.append((line, item))
+            elif isinstance(item, dict | list):
+                waiting += reversed(item.values() if isinstance(item, dict) else item)
+        return found or ([(line, value)] if isinstance(value, dict) else [])
+
+    def _members(self, close: str) -> Iterator[None]:
+        """Stops at each member of the list or object that opens here."""
+        self.at += 1
+        while self._peek() != close:
+            yield
+            if self._peek() != close:
+                self._take(",")
+        self.at += 1
+
+    def _take(self, mark: str) -> None:
+        if (found := self._peek()) != mark:
+            raise self._error(f'not valid JSON: "{mark}" is missing. Correct it, or save the file again.', not found)
+        self.at += 1
+
+    def _peek(self) -> str:
+        while True:
+            if len(self.text) - self.at < 16:
+                self._read()
+            end = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
+            if end == self.at:
+                return self.text[end : end + 1]
+            self._advance(end)
+
+    def _value(self) -> Any:
+        while True:
+            try:
+                value, end = _decode(self.text, self.at)
+            except RecursionError:
+                raise self._error("the nesting is too deep. Give a list of records.") from None
+            except json.JSONDecodeError as error:
+                cut = error.msg.startswith("Unterminated") or len(self.text[error.pos :].strip()) < 6
+                if cut and self._read():
+                    continue
+                self._advance(error.pos)
+                raise self._error(f"not valid JSON: {error.msg}. Correct it, or save the file again.", cut) from None
+            if len(self.text) - end > 2 or not self._read():  # a number may go on in the next block
+                self._advance(end)
+                return value
+
+    def _read(self) -> bool:
+        if len(self.text) - self.at > LARGEST_VALUE:
+            raise self._error("this value is past the limit of 8 MiB. Give a list of records, or the CSV form.")
+        if more := self.file.read(2**20):
+            self.text, self.at = self.text[self.at :] + more, 0
+        return bool(more)
+
+    def _advance(self, to: int) -> None:
+        self.line += self.text.count("\n", self.at, to)
+        self.at = to
+
+    def _error(self, message: str, cut: bool = False) -> InputError:
+        return InputError(Problem(f"the JSON ends early. {CUT_OFF}" if cut else message, self.name, self.line))

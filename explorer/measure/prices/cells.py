@@ -1,0 +1,75 @@
+"""Finding a list's price column, and reading the amounts in its cells."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from explorer.measure.periods import UNITS, unit_in, words_of
+from explorer.measure.records import Records
+from explorer.measure.tables import number
+
+SYMBOLS = {"us$": "USD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
+CODES = "usd eur gbp chf jpy cny inr cad aud brl sek nok dkk pln".split()
+
+_CURRENCY = "|".join([*CODES, *map(re.escape, SYMBOLS)])
+_AMOUNT = re.compile(
+    rf"({_CURRENCY})? ?([-+]?[\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?({_CURRENCY})? ?(?:(?:/|per |an? )? ?([a-z]+)\.?)?"
+)
+_PRICE = re.compile(
+    rf"price|cost|hourly|monthly|yearly|ondemand|payasyougo|payg|^(?:{'|'.join(CODES)}|rate)|per(?:h|mo)|^(?:h|hr|hour|mo|month)$"
+)
+_OTHER = re.compile(
+    r"spot|preempt|reserv|saving|commit|upfront|lowprior|\dy(?:ea)?r|windows|rhel|sles|suse|sql|ubuntupro|dedicated"
+    r"|surcharge|emr|ebs|setup|per(?:v?cpu|core|gi?b|ecu)|(?:type|description|unit|currency|date|model|cent(?:er|re))$"
+)
+
+
+class Amount(NamedTuple):
+    value: float
+    currency: str | None
+    hours: float | None
+
+
+def is_price(column: str) -> bool:
+    return bool(_PRICE.search(column))
+
+
+def on_demand_columns(records: Records) -> list[str]:
+    """The columns that may hold the on-demand Linux price. Of one price for several periods, the hourly one."""
+    found = [
+        column for column in records.headings if is_price(column) and not _OTHER.search(column.replace("perunit", ""))
+    ]
+    found = [column for column in found if re.search("ondemand|payasyougo|payg", column)] or found
+    found = [column for column in found if "linux" in column] or found
+    return [column for column in found if unit_in(records.headings[column]) == 1] or found
+
+
+def currency_in(heading: str) -> str | None:
+    marks = [word.upper() for word in words_of(heading) if word in CODES]
+    return next(iter(marks + [code for symbol, code in SYMBOLS.items() if symbol in heading]), None)
+
+
+@lru_cache(4096)
+def amount_in(cell: str, decimal: str) -> Amount | None:
+    """`0.096`, `$0.096000 hourly` or `70,08 €/month`."""
+    found = _AMOUNT.fullmatch(" ".join(cell.lower().split())) if len(cell) < 80 else None
+    if not found or (found[4] and (found[4] not in UNITS or found[4] == "m")):
+        return None
+    value, mark = number(found[2], decimal), found[3] or found[1]
+    currency = SYMBOLS.get(mark, mark.upper()) if mark else None
+    return None if value is None else Amount(value, currency, UNITS.get(found[4]))
+
+
+@lru_cache(256)
+def period_in(cell: str) -> float | None:
+    """The hours in a unit of sale such as `Hrs`, `1 Hour` or `USD/month`; None for `GB-Mo` and the like."""
+    found = re.fullmatch(rf"(?:{_CURRENCY})? ?([1-9]\d{{0,3}})? ?(?:/|per )? ?([a-z]+)", cell.strip().lower())
+    return int(found[1] or 1) * UNITS[found[2]] if found and found[2] in UNITS else None
+
+
+@lru_cache(1024)
+def size_in(cell: str, decimal: str) -> float | None:
+    """The number that `2 vCPUs for a 2h burst` or `8 GiB` starts with; memory comes out in GiB."""
+    found = re.match(r"\s*(\d[\d.,]{0,12})\s*(?:([MT])i?B)?", cell, re.IGNORECASE)
+    value = number(found[1], decimal) if found else None
+    return value * {"m": 1 / 1024, "t": 1024, "": 1}[(found[2] or "").lower()] if found and value else None

@@ -1,0 +1,42 @@
+"""What describes one kind of price list. Columns go by their `key`; of several, the first that a file has is used."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+
+class Rule(NamedTuple):
+    """Leaves a row out for its cell in any of these columns. A filter that asks for such a cell lifts it."""
+
+    reason: str
+    columns: list[str]
+    rejects: Callable[[str], bool]
+
+
+def without(reason: str, columns: str, pattern: str) -> Rule:
+    """Leave out the rows that hold the pattern."""
+    search = re.compile(pattern, re.IGNORECASE).search
+    return Rule(reason, columns.split(), lru_cache(512)(lambda cell: bool(search(cell))))
+
+
+def only(reason: str, columns: str, pattern: str) -> Rule:
+    """Leave out the rows whose cell is neither empty nor starts with the pattern."""
+    return without(reason, columns, rf"^\s*+(?!{pattern}|$)")
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    marks: str
+    """The columns that tell this format from others."""
+    instance: str
+    price: str = ""
+    """If the file has none of these, its headings are searched for the one on-demand price."""
+    hourly: bool = False
+    """Whether a price with no unit is known to be for an hour."""
+    currency: str | None = None
+    rules: tuple[Rule, ...] = ()
+    vcpus: Callable[[str], float | None] = lambda _: None
+    """The vCPUs that an instance's name stands for, where no column has them."""

@@ -1,0 +1,112 @@
+"""A table or a JSON list as the same thing: records of text under named columns."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from explorer.errors import InputError, Problem, quoted, suggestion
+from explorer.files import lines_of, open_text
+from explorer.measure import tables
+from explorer.measure.json_records import JsonReader
+from explorer.wording import counted
+
+Record = dict[str, str]
+"""Cells by the `key` of their heading. A JSON record may lack some; a list in it has an item on each line."""
+
+_JSON = re.compile(r'\s*(?:```\w*\s*)?(?:\[\s*[\[\]{]|\{\s*["}])')
+_BINARY = {"PK\x03\x04": "a workbook or ZIP file", "\x1f‹": "compressed", "ÐÏ\x11": "a workbook", "%PDF": "a PDF file"}
+_key = lru_cache(4096)(tables.key)
+
+
+@dataclass
+class Records:
+    file: str
+    headings: dict[str, str]
+    """As written, by their `key`. Empty for a JSON list with nothing in it."""
+    decimal: str
+    body: Iterable[tuple[int, Record]]
+    """Each record with its line."""
+    warnings: Callable[[], list[str]]
+    """About the file, once all of it is read."""
+
+    def first(self, names: Iterable[str]) -> str:
+        """The first of these keys that is a column, or nothing."""
+        return next((name for name in names if name in self.headings), "")
+
+    def named(self, name: str) -> str:
+        """The column that a user names: by its heading, or by the last part of a nested one."""
+        if (wanted := _key(name)) in self.headings or not self.headings:
+            return wanted
+        ends = [column for column, heading in self.headings.items() if _key(heading.rpartition(".")[2]) == wanted]
+        if len(ends) != 1:
+            raise self.error(f'there is no column "{quoted(name)}". {suggestion(name, self.headings.values())}')
+        return ends[0]
+
+    def error(self, message: str, line: int | None = None, column: str = "") -> InputError:
+        return InputError(Problem(message, self.file, line, key=quoted(self.headings[column]) if column else ""))
+
+
+@contextmanager
+def open_records(path: Path, fits: Callable[[Collection[str]], object], unknown: str) -> Iterator[Records]:
+    """Streams the records whose columns' keys pass `fits`. If there are none, the error's message is `unknown`."""
+    name = str(path)
+    with open_text(path) as file:
+        begun = file.read(4096).lstrip("\ufeff")
+        if not begun.strip():
+            raise InputError(Problem("the file is empty. Save or download it again.", name))
+        if kind := next((kind for mark, kind in _BINARY.items() if begun.startswith(mark)), None):
+            raise InputError(Problem(f"this is {kind}, not text. Unpack it, or save it as CSV.", name))
+        if _JSON.match(begun):
+            shape_fits = lru_cache(256)(lambda names: bool(fits([_key(name) for name in names])))
+            found = _from_json(JsonReader(file, name, begun, lambda item: shape_fits(tuple(item))))
+        else:
+            table = tables.find_table(lines_of(file, name, begun), name, fits)
+            found = _from_table(table) if table else None
+        if not found or (found.headings and not fits(found.headings)):
+            raise InputError(Problem(unknown, name))
+        yield found
+
+
+def _from_table(table: tables.Table) -> Records:
+    headings: dict[str, str] = {}
+    for heading in table.header:
+        # Signs are all that some headings have, and all that sets others apart.
+        column = _key(heading) or heading
+        headings[column if column and column not in headings else f"{column}#{len(headings)}"] = heading
+    keys = list(headings)
+
+    def warnings() -> list[str]:
+        return [f"Skipped for holding a single cell: {counted(table.remarks, 'line')}."] if table.remarks else []
+
+    body = ((row.line, dict(zip(keys, row.cells, strict=False))) for row in table)
+    return Records(table.file, headings, table.decimal, body, warnings)
+
+
+def _from_json(reader: JsonReader) -> Records | None:
+    items = iter(reader)
+    head = list(islice(items, 1000))
+    headings = {_key(name): name for _, item in head for name, _ in _cells(item)}
+    body = ((line, {_key(name): cell for name, cell in _cells(item)}) for line, item in chain(head, items))
+    if not headings and (head or not reader.has_list):
+        return None
+    more = "The list goes on at its NextPageLink. Append the other pages to the file."
+    return Records(reader.name, headings, ".", body, lambda: [more] if reader.wrapper.get("NextPageLink") else [])
+
+
+def _cells(item: dict[str, Any], within: str = "") -> Iterator[tuple[str, str]]:
+    """Nested objects become columns such as `fault.class`; the objects of a list go by their names."""
+    for name, value in item.items():
+        if isinstance(value, str):
+            yield within + name, value
+        elif isinstance(value, dict):
+            yield from _cells(value, f"{within}{name}.") if within.count(".") < 4 else ()
+        elif isinstance(value, list):
+            names = (entry.get("name") if isinstance(entry, dict) else entry for entry in value)
+            yield within + name, "\n".join(entry for entry in names if isinstance(entry, str))
+        else:
+            yield within + name, "" if value is None else str(value).lower()

@@ -1,0 +1,184 @@
+"""Points in time as logs spell them, in seconds: since 1970 for dates, or since the log's own zero for counts."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from explorer.errors import quoted
+from explorer.measure.periods import length
+from explorer.measure.tables import number
+
+_OFFSETS = {
+    name: hours
+    for names, hours in (
+        ("Z UT UTC GMT WET", 0),
+        ("CET MEZ BST WEST", 1),
+        ("CEST MESZ EET", 2),
+        ("EEST MSK", 3),
+        ("SGT HKT AWST", 8),
+        ("JST KST", 9),
+        ("AEST", 10),
+        ("AEDT", 11),
+        ("NZST", 12),
+        ("NZDT", 13),
+        ("BRT", -3),
+        ("EDT", -4),
+        ("EST CDT", -5),
+        ("MDT", -6),
+        ("MST PDT", -7),
+        ("PST", -8),
+        ("HST", -10),
+    )
+    for name in names.split()
+}
+"""IST and CST are missing because each stands for several zones."""
+_AREAS = {"PT": "America/Los_Angeles", "MT": "America/Denver", "CT": "America/Chicago", "ET": "America/New_York"}
+_OFFSET = r"(?:UTC|GMT)? ?([-+])([01]?\d)(?::?([0-5]\d))?"
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\b\.?)?|\d{1,2} ?[ap]m\b"
+_ZONED = re.compile(
+    rf"(.*(?:{_CLOCK})) ?(?:(?P<offset>{_OFFSET})(?: ?[(\[]?[a-z/_ ]+[)\]]?)?"
+    r"|[(\[]?(?P<name>(?![ap]\.?m\b)[a-z][a-z/_]*)[)\]]?)( \d{4})?",
+    re.IGNORECASE,
+)
+_TIME_OF_DAY = re.compile(rf"(?:{_CLOCK})(?: ?[a-z]{{1,4}}| ?{_OFFSET})?", re.IGNORECASE)
+_NUMERIC_DATE = re.compile(r"(?:[a-z]{2,9},? )?(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)", re.IGNORECASE)
+_COMPACT_DATE = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?")
+_LONGEST = 80
+
+
+def is_time_of_day(text: str) -> bool:
+    return bool(_TIME_OF_DAY.fullmatch(text))
+
+
+@lru_cache(256)
+def zone_of(name: str) -> tzinfo | None:
+    """`Europe/Berlin`, `PDT`, `UTC+2` or `-07:00`. A plus is east of Greenwich."""
+    if name.upper() in _OFFSETS:
+        return timezone(timedelta(hours=_OFFSETS[name.upper()]))
+    if found := re.fullmatch(_OFFSET, name, re.IGNORECASE):
+        return timezone(int(f"{found[1]}1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+    for spelling in (_AREAS.get(name.upper(), name), name.title()):
+        try:
+            return ZoneInfo(spelling)
+        except (KeyError, ValueError, OSError):
+            continue
+    return None
+
+
+@dataclass
+class Calendar:
+    """Reads the times of one file. Its methods raise `ValueError` with the remedy."""
+
+    zone: tzinfo | None = None
+    """For times that name none. Default: UTC."""
+    day_first: bool | None = None
+    decimal: str = "."
+    kinds: set[str] = field(default_factory=set)
+    """What has been read so far: `zoned` and `local` dates, and `counted` times."""
+
+    def settle_order(self, texts: Iterable[str]) -> str:
+        """Take the order of day and month from the dates that can be read in only one way; gives any warning."""
+        dates = [found for text in texts if (found := _NUMERIC_DATE.match(text))]
+        if self.day_first is not None or not dates:
+            return ""
+        proofs = {int(date[1]) > 12: date[0] for date in dates if (int(date[1]) > 12) != (int(date[3]) > 12)}
+        if len(proofs) > 1:
+            raise ValueError(f"{proofs[True]} has the day first and {proofs[False]} the month. Write all in one way.")
+        if proofs:
+            self.day_first = True in proofs
+        elif all(date[2] == "." for date in dates):
+            self.day_first = True
+            return f"Dates such as {dates[0][0]} are read day first. If that is wrong, add --month-first."
+        return ""
+
+    def seconds(self, text: str, unit: float | None = None, zone: tzinfo | None = None) -> float:
+        """A date, a Unix time, or a count of `unit` hours."""
+        text = " ".join(text.split())
+        count = None if _COMPACT_DATE.fullmatch(text) and not unit else number(text, self.decimal)
+        if count is not None and count >= 1e8 and (not unit or unit < 1 / 60):
+            self.kinds.add("zoned")
+            return _plausible(count / next((scale for scale in (1, 1e3, 1e6) if count / scale < 1e11), 1e9), text)
+        if (hours := length(text, self.decimal, unit) if ":" not in text else None) is not None:
+            self.kinds.add("counted")
+            return _plausible(hours * 3600, text)
+        if count is not None:
+            raise ValueError(
+                f"{quoted(text)} has no unit. Say what it counts with --unit d, h, min or s (in a spec, unit)."
+            )
+        moment = self._date(text)
+        self.kinds.add("zoned" if moment.tzinfo or zone else "local")
+        return _plausible(moment.replace(tzinfo=moment.tzinfo or zone or self.zone or UTC).timestamp(), text)
+
+    def written(self, seconds: float) -> str:
+        """In a form that reads back: a date in UTC, or a count of days."""
+        if "counted" in self.kinds:
+            return f"{seconds / 86400:.8g}d"
+        return (datetime(1970, 1, 1) + timedelta(seconds=round(seconds))).isoformat() + "Z"
+
+    def _date(self, text: str) -> datetime:
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            pass
+        wrong = ValueError(f"{quoted(text)} is not a whole date. Write, for example, 2024-03-01 14:30.")
+        if len(text) > _LONGEST:
+            raise wrong
+        zone = None
+        if found := _ZONED.fullmatch(text):
+            text, zone = found[1] + (found.groups()[-1] or ""), zone_of(found["offset"] or found["name"])
+        if date := _NUMERIC_DATE.match(text):
+            text = self._year_first(date) + text[date.end() :]
+        text, midnights = re.subn(r"(?<=[ T])24(?=:00(?::00)?$)", "00", text)
+        if not (moment := _spelled_out(re.sub(r"[年月]", "-", text).replace("日", " "))):
+            raise wrong
+        if found and not zone:
+            name = found["offset"] or found["name"]
+            if not self.zone or moment.replace(tzinfo=self.zone).tzname() != name.upper():
+                raise ValueError(f"the time zone {name} is unknown or stands for several. {NAME_THE_ZONE}")
+            zone = self.zone
+        return moment.replace(tzinfo=zone) + timedelta(days=midnights)
+
+    def _year_first(self, date: re.Match[str]) -> str:
+        first, second, year = int(date[1]), int(date[3]), int(date[4])
+        if self.day_first is None and first != second and max(first, second) <= 12:
+            raise ValueError(
+                f"the day and the month of {date[0]} are ambiguous. "
+                "Add --day-first or --month-first (in a spec, day_first: true or false)."
+            )
+        day, month = (first, second) if (first > 12 if self.day_first is None else self.day_first) else (second, first)
+        if month > 12:
+            raise ValueError(f"{date[0]} has no month {month}. Check the order of day and month.")
+        return f"{year if year > 99 else year + (2000 if year < 70 else 1900):04}-{month:02}-{day:02}"
+
+
+NAME_THE_ZONE = "Name it with --timezone, such as Asia/Kolkata (in a spec, timezone)."
+
+
+def _spelled_out(text: str) -> datetime | None:
+    from dateutil import parser
+
+    text = re.sub(r"(?<=\d{4}):(?=\d\d:)| [-–@] ", " ", text)
+    try:
+        # The parser fills in what is missing, which shows as a difference between two defaults.
+        one, other = (
+            parser.parse(text, default=datetime(year, month, month), tzinfos=_no_zone)
+            for year, month in ((2000, 1), (2004, 3))
+        )
+    except (ValueError, ArithmeticError):
+        return None
+    return one if one == other and 1900 < one.year < 3000 else None
+
+
+def _no_zone(name: str | None, offset: int | None) -> None:
+    """The zone was taken off before, so one that is left was not understood."""
+    if name or offset is not None:
+        raise ValueError(name)
+
+
+def _plausible(seconds: float, text: str) -> float:
+    if not -2e9 < seconds < 1e11:
+        raise ValueError(f"{quoted(text)} is too far from today to be a time in a log. Correct it, or empty the cell.")
+    return seconds

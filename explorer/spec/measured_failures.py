@@ -1,0 +1,79 @@
+"""MTBF and MTTR as written, or read from an incident log: `{incidents: faults.csv, nodes: 400}`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, ValidationInfo
+
+from explorer.measure.spelling import spec_time
+from explorer.spec import units
+from explorer.spec import values as v
+from explorer.spec.measured import CELLS, Cells, conditions_of, once, path_of, record
+from explorer.wording import counted, duration
+
+
+class _Log(v.Section):
+    example = "{incidents: faults.csv, nodes: 400}"
+    incidents: v.Text
+    nodes: v.Count | None = None
+    start: v.Text | None = Field(None, alias="from")
+    end: v.Text | None = Field(None, alias="to")
+    where: Cells | None = None
+    unless: Cells | None = None
+    per: v.Text | None = None
+    with_maintenance: v.Flag = False
+    timezone: v.Text | None = None
+    day_first: v.Flag | None = None
+    unit: v.Text | None = None
+
+
+def _measured(value: dict[str, Any], info: ValidationInfo) -> float:
+    from explorer.measure.incidents.estimate import CONFIDENCE
+    from explorer.measure.incidents.reading import Query, history_of, read_log
+
+    context, entry = v.context_of(info), _Log.model_validate(value, context=info.context)
+    path = path_of(context, entry.incidents)
+    own = {name: getattr(entry, name) for name in Query._fields}
+    query = Query(**own)._replace(where=conditions_of(entry.where, entry.unless))
+    history = once(
+        context,
+        ("incidents", path, query),
+        lambda: history_of(once(context, ("log", path), lambda: read_log(path), keep=False), query),
+    )
+    if not (mean := history.mtbf if info.field_name == "mtbf" else history.mttr):
+        raise ValueError(f"{entry.incidents} shows no outage, so it has no repair time. Write one, such as 1h.")
+    context.notes += [f"{entry.incidents}: {warning}" for warning in history.warnings]
+    seen = (
+        f"{counted(history.outages, 'outage')} of {counted(history.nodes, 'node')} in {duration(history.window_hours)}"
+    )
+    spread = f"interval {duration(mean.low)} to {duration(mean.high)}" if mean.high else "lower bound"
+    left_out = ", ".join(f"{reason} ({count:,})" for reason, count in history.left_out.items())
+    method = f"{seen}; {CONFIDENCE:.0%} {spread}" + (f"; left out: {left_out}" if left_out else "")
+    record(info, value, spec_time(mean.value), [entry.incidents], method)
+    return mean.value
+
+
+def _or_measured(read: Callable[[Any], float]) -> PlainValidator:
+    def either(value: object, info: ValidationInfo) -> float:
+        if isinstance(value, dict) and value and not {"low", "high"} & set(value):
+            return _measured(value, info)
+        return v.uncertain(read)(value)
+
+    return PlainValidator(either)
+
+
+_LOG = v.mapping_of(
+    {
+        "incidents": {"type": "string", "description": "An incident log, relative to the spec."},
+        "nodes": v.COUNT | {"description": "All that were watched, with those that never failed."},
+        **dict.fromkeys(("from", "to", "per", "timezone", "unit"), v.NAME),
+        **dict.fromkeys(("where", "unless"), CELLS),
+        **{name: {"type": "boolean"} for name in ("with_maintenance", "day_first")},
+    },
+    "incidents",
+)
+_TIME = v.schema("time", v.or_uncertain(v.WITH_UNIT), _LOG)
+
+MeanPeriod = Annotated[float, _or_measured(v.positive(units.hours)), _TIME]
+MeanTime = Annotated[float, _or_measured(units.hours), _TIME]
+"""These two are for keys called `mtbf` and `mttr`: the key says which of a log's means is taken."""
