@@ -87,6 +87,8 @@ def _past_limit(values: int, depth: int) -> str:
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     mark = error.problem_mark or error.context_mark
     line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
+    if "nesting depth" in str(error.problem):  # the parser's own limit, which it can meet while looking ahead
+        return Problem(_past_limit(0, limits.NESTING + 1), file, line, column)
     remedy = "Check the indentation and the brackets, and put text that holds : or # in quotes."
     if "\t" in "".join(text.split("\n")[line - 1 : line]):
         remedy = "Indent with spaces, not tabs."

@@ -12,6 +12,7 @@ from explorer.spec import limits
 from explorer.spec import values as v
 from explorer.spec.document import Document, Path
 from explorer.spec.measured_failures import MeanPeriod, MeanTime
+from explorer.spec.measured_load import Factor
 from explorer.spec.measured_price import WORDS, NodePrice, Price, ServicePrice
 from explorer.spec.throughput import Throughput
 from explorer.spec.values import Section
@@ -209,7 +210,7 @@ class TransientFaults(Section):
 
 class Hardening(Section):
     example = "{throughput: 71%, corrupt: 1.17%, crash: 7.72%, retry: 66.99%}"
-    throughput: v.PositiveShare = key(1.0, "The share of its throughput that a node keeps. Default 100%.")
+    throughput: Factor = key(1.0, "The share of its throughput that a node keeps. Default 100%.")
     corrupt: v.Share = key(0.0, "The share of transient faults that corrupt state.")
     crash: v.Share = key(0.0, "The share that crash the node.")
     retry: v.Share = key(0.0, "The share that are retried. The rest is masked.")
