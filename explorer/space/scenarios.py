@@ -40,7 +40,7 @@ class Scenarios:
         self._known: dict[tuple[Any, ...], Any] = {}
         self._below: dict[Path, list[int]] = {}
         for column, given in enumerate(inputs):
-            for length in range(2, len(given.path) + 1):
+            for length in range(1, len(given.path) + 1):
                 self._below.setdefault(given.path[:length], []).append(column)
 
     def __len__(self) -> int:

@@ -1,0 +1,162 @@
+import csv
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import explorer
+from explorer.spec.variations import read_variations
+
+ROOT = Path(__file__).parent.parent.parent
+SPEC = ROOT / "specs/minimal.yaml"
+VARY = ("--vary", "requirements.throughput=1000,4000", "--vary", "requirements.availability=99%,99.999%,99.9999%")
+
+
+def test_each_combination_gets_the_answer_of_its_own_search(cli, tmp_path):
+    narrow = {"tiers.web.extra": "0..1", "tiers.web.spares": "0"}
+    status, out, _ = cli("sweep", SPEC, *VARY, *(f"--set={k}={v}" for k, v in narrow.items()), "--report", tmp_path)
+    rows = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))
+    assert (status, len(rows)) == (0, 6)
+    for row in rows:
+        values = {key: row[key] for key in ("requirements.throughput", "requirements.availability")}
+        result = explorer.explore(explorer.load(SPEC, narrow | values))
+        assert (row["status"], float(row["cost"] or 0)) == (result.status, result.best.cost if result.best else 0)
+    # One node is down 1/2161 of the time; one of two 2e-7, and two of five 2e-6.
+    assert [row["kind"] for row in rows] == ["A", "B", "B", "A", "B", ""]
+    assert "99% A A 99.999% B B 99.9999% B – A web: no redundancy B web: extra active" in " ".join(out.split())
+    drawn = [text.text for text in ElementTree.parse(tmp_path / "sweep.svg").findall(".//{*}text")]
+    assert (drawn.count("A"), drawn.count("B"), drawn.count("–")) == (3, 4, 1)
+
+
+def test_values_stay_text(cli, tmp_path):
+    names = ["=1+1", "<img src=x onerror=alert(1)>", "'[red]'"]
+    more = ("--vary", "currency=USD,EUR", "--vary", "tiers.web.spares=0,1")
+    status, out, _ = cli("sweep", SPEC, "--vary", f"name={','.join(names)}", *more, "--report", tmp_path)
+    assert status == 0
+    assert "[red]" in out
+    assert "<img" not in (tmp_path / "sweep.html").read_text() + (tmp_path / "sweep.svg").read_text()
+    assert (tmp_path / "sweep.csv").read_text().splitlines()[1].startswith("'=1+1,USD,0,")
+
+
+def test_commas_inside_a_value_belong_to_it():
+    assert read_variations(["k=[a, b],{low: 1h, high: 2h}, 'x,y',it's,3,3"]) == {
+        "k": ["[a, b]", "{low: 1h, high: 2h}", "'x,y'", "it's", "3"]
+    }
+
+
+@pytest.mark.parametrize(
+    ("variations", "message"),
+    [
+        (["nodes.vm.mtbf=9d,90"], "--vary  nodes.vm.mtbf: 90 has no unit"),
+        (["requirements.througput=1,2"], 'Did you mean "throughput"?'),
+        (["requirements.throughput=1,000"], "thousands separator"),
+        (["name=a,,b"], "a value is empty"),
+        (["name"], "is not KEY=VALUE"),
+        (["name=a", "name=b"], "varied twice"),
+        ([f"{key}={','.join(map(str, range(1, 61)))}" for key in ("name", "currency")], "limit of 2,500"),
+    ],
+)
+def test_bad_values_are_refused_before_any_work(cli, tmp_path, variations, message):
+    status, out, err = cli("sweep", SPEC, *(f"--vary={text}" for text in variations), "--report", tmp_path / "out")
+    assert (status, out, list(tmp_path.iterdir())) == (2, "", [])
+    assert message in err
+
+
+def test_a_varied_key_may_be_what_the_spec_lacks_and_a_limit_stops_only_its_combination(cli):
+    varied = ("--vary", "requirements.availability=99%", "--vary", "requirements.throughput=10,1e12")
+    status, out, _ = cli("sweep", SPEC, "--set", "requirements.availability=null", *varied, "--json")
+    assert (status, [point["status"] for point in json.loads(out)["points"]]) == (0, ["optimal", "refused"])
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_keeps_what_is_finished(spawn, require, tmp_path, stop):
+    require(find_spec("psutil"), "psutil")
+    import psutil
+
+    loads = ",".join(str(1000 + 100 * step) for step in range(150))
+    varied = ("--vary", f"requirements.throughput={loads}")
+    process = spawn("sweep", ROOT / "specs/ecommerce.yaml", *varied, "--json", "--report", tmp_path)
+    next(line for line in process.stderr if line.startswith("Solved") and not line.startswith("Solved 0"))
+    children = psutil.Process(process.pid).children()
+    process.send_signal(stop)
+    out, err = process.communicate(timeout=60)
+    saved = json.loads(out)
+    assert (process.returncode, saved["complete"]) == (128 + stop, False)
+    assert 0 < len(saved["points"]) == len((tmp_path / "sweep.csv").read_text().splitlines()) - 1
+    assert "Traceback" not in err
+    assert not any(child.is_running() for child in children)
+
+
+@pytest.fixture
+def scheduler(require, tmp_path):
+    """The address of a Dask scheduler with two workers, which run in an empty folder."""
+    require(find_spec("distributed"), "dask")
+    (folder := tmp_path / "cluster").mkdir()
+    card, processes = folder / "scheduler.json", []
+
+    def start(role, *options):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--host=127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address=127.0.0.1:0", f"--scheduler-file={card}", *options]
+        env = os.environ | {"PYTHONPATH": str(ROOT)}
+        processes.append(subprocess.Popen(command, cwd=folder, env=env, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port=0")
+        for _ in range(2):
+            start("worker", "--no-nanny", "--nthreads=1", f"--local-directory={folder}")
+        from distributed import Client
+
+        deadline = time.monotonic() + 60
+        while not card.exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        with Client(scheduler_file=str(card), set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_answers(cli, scheduler, tmp_path, monkeypatch):
+    def tasks_done():
+        return scheduler.run(lambda dask_worker: dask_worker.state.executed_count).values()
+
+    monkeypatch.chdir(tmp_path)
+    Path("spec.yaml").write_text(SPEC.read_text())
+    remote = ("--scheduler", scheduler.scheduler.address)
+    sweep = ("sweep", "spec.yaml", *VARY, "--json")
+    here = cli(*sweep)
+    monkeypatch.setattr("explorer.search.sweep.solve", None)  # so that this process cannot do the work
+    assert cli(*sweep, *remote)[:2] == here[:2]
+    assert sum(tasks_done()) == 6
+    assert all(tasks_done())
+
+    drawn = ("spec.yaml", "--json", "--set", "nodes.vm.mtbf={low: 9d, high: 200d}")
+    assert cli(*drawn, *remote)[:2] == cli(*drawn)[:2]
+    assert sum(tasks_done()) > 6
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(cli, require, monkeypatch):
+    require(find_spec("distributed"), "dask")
+    monkeypatch.setattr("explorer.search.cluster.ANSWER_WITHIN", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        status, out, err = cli("sweep", SPEC, *VARY, "--json", f"--scheduler=tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (status, out) == (2, "")
+    assert "no Dask scheduler answers" in err
+
+
+def test_a_missing_extra_is_named(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    status, _, err = cli("sweep", SPEC, *VARY, "--json", "--scheduler=unused")
+    assert status == 2
+    assert "nines-explorer[dask]" in err

@@ -1,0 +1,216 @@
+import itertools
+import math
+import subprocess
+import sys
+from pathlib import Path
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+import explorer
+from explorer.result.loading import load_result
+from explorer.search import confident_tiers, draws
+from explorer.search.problem import Problem
+from explorer.space.inputs import substituted
+from explorer.space.tier import TierChoice, as_ranges
+
+ROOT = Path(__file__).parent.parent.parent
+Z95 = NormalDist().inv_cdf(0.95)
+MTBF = {"low": "20d", "high": "200d"}
+
+
+def below(value, low, high):
+    """The chance that a log-normal with these 5th and 95th percentiles is below the value."""
+    return NormalDist(math.log(low * high) / 2, math.log(high / low) / (2 * Z95)).cdf(math.log(value))
+
+
+def one_tier(requirements, node=None, **tier):
+    return {
+        "requirements": requirements,
+        "nodes": {"vm": {"cost": "100/yr", "mtbf": "1000h", "mttr": "1h"} | (node or {})},
+        "tiers": {"web": {"node": "vm", "spares": 0} | tier},
+    }
+
+
+@pytest.fixture
+def few_draws(monkeypatch):
+    for name, value in (("FEWEST", 32), ("FRESH", 32), ("MISSES", 1)):
+        monkeypatch.setattr(draws, name, value)
+
+
+def test_the_chance_is_that_of_the_log_normal():
+    # One node is down 1 / (1 + mtbf) of the time, so it meets 99.9% from an mtbf of 999 h.
+    result = explorer.explore(one_tier({"availability": "99.9%"}, {"mtbf": {"low": "500h", "high": "5000h"}}))
+    assert (result.status, result.best.tiers["web"].active) == ("optimal", 1)
+    assert result.confidence.chance == pytest.approx(1 - below(999, 500, 5000), abs=0.002)
+    assert result.confidence.unavailability["p95"] == pytest.approx(1 / 501, rel=0.02)
+
+
+def test_one_draw_holds_for_all_tiers():
+    spec = one_tier({"availability": "99.8%"}, {"mtbf": {"low": "500h", "high": "5000h"}})
+    spec["tiers"]["api"] = spec["tiers"]["web"]
+    least = 1 / (0.998**-0.5 - 1)
+    assert explorer.explore(spec).confidence.chance == pytest.approx(1 - below(least, 500, 5000), abs=0.002)
+
+
+def test_uncertain_load_buys_active_nodes_beyond_the_default_range(tmp_path):
+    wants = {"throughput": {"low": 100, "high": 4000}, "availability": "90%", "confidence": "95%"}
+    result = explorer.explore(one_tier(wants, throughput=100))
+    assert result.status == "optimal"
+    assert result.best.tiers["web"].active in (40, 41)
+    found = result.confidence
+    assert found.median_design.tiers["web"].active == 7
+    assert found.median_chance == pytest.approx(below(700, 100, 4000), abs=0.002)
+    assert found.margin_cost == result.best.cost - 700
+    assert result.best in result.front
+    assert min(design.cost for design in result.ranking if design.meets_target) == result.best.cost
+    (tmp_path / "result.json").write_text(result.to_json())
+    assert load_result(tmp_path / "result.json") == result
+
+
+def shop(requirements, **changes):
+    return {
+        "requirements": {"throughput": {"low": 150, "high": 330}, "confidence": "85%"} | requirements,
+        "nodes": {
+            "a": {"cost": "100/yr", "spare_cost": "70/yr", "mtbf": MTBF, "failover": "2min", "uses": {"kw": 2}},
+            "b": {"cost": "170/yr", "mtbf": "300d", "failover": {"low": "1min", "high": "20min"}, "uses": {"kw": 1}},
+        },
+        "repair_policies": {
+            "slow": {"time": {"low": "10h", "high": "60h"}, "call_cost": 3},
+            "fast": {"time": "4h", "fee": "150/yr"},
+        },
+        "tiers": {
+            "web": {"node": "a", "throughput": 100, "extra": "0..3", "spares": "0..1", "spare_mode": "cold"},
+            "db": {"node": ["a", "b"], "leader": True, "extra": "0..1", "spares": "0..1", "spare_mode": "cold"},
+        },
+    } | changes
+
+
+ZONES = {"site": {"zones": {"count": 2, "mtbf": {"low": "1yr", "high": "9yr"}, "mttr": {"low": "1h", "high": "9h"}}}}
+FAULTS = {
+    "transient_faults": {"rate": {"low": "1/yr", "high": "9/yr"}, "corrupt_recovery": "6h"},
+    "hardening": {"plain": {"corrupt": "20%"}, "tx": {"throughput": "80%", "corrupt": "1%"}},
+}
+SHOPS = {
+    "four nines": shop({"availability": "99.99%"}),
+    "out of reach": shop({"availability": "99.9985%", "confidence": "96%"}),
+    "limits": shop({"availability": "99.9%", "limits": {"kw": 11}, "confidence": "87%"}),
+    "zones": shop({"availability": "99.95%"}, deployments=ZONES),
+    "integrity": shop({"availability": "99%", "max_corrupt": "0.1%"}, **FAULTS),
+    "budget alone": shop({"throughput": {"low": 120, "high": 330}, "budget": "700/yr", "confidence": "96%"}),
+}
+
+
+def brute_force(spec):
+    """Every design that holds, as (cost, unavailability), with each draw read as a spec of its own."""
+    inputs, wants, medians = draws.uncertain_inputs(spec), spec.requirements, Problem(spec)
+    designs = [
+        [
+            TierChoice(variant, n, s)
+            for variant, *ends in tier.ranges.tolist()
+            for n, s in itertools.product(range(ends[0], ends[2] + 1), range(ends[1], ends[3] + 1))
+        ]
+        for tier in medians.space.tiers
+    ]
+    met = []
+    for row in draws.draw(inputs, wants.confidence, 0, fresh=False).tolist():
+        problem = Problem(substituted(spec, {given.path: value for given, value in zip(inputs, row, strict=True)}))
+        ups, sound = [], []
+        for tier, own in zip(problem.space.tiers, designs, strict=True):
+            ranges = as_ranges(own)
+            terms = tier.terms[ranges["variant"]]
+            carries = ranges["active"] >= terms["base"]
+            ups.append(np.zeros((len(own), len(problem.space.chances))))
+            if carries.any():
+                ups[-1][carries] = 1 - problem.evaluator.exact(tier, ranges[carries]).down
+            sound.append(1 - terms["corrupt"])
+        up = (ups[0][:, None] * ups[1]) @ problem.space.chances
+        intact = np.outer(*sound) >= 1 - (wants.max_corrupt or 1)
+        met.append(((1 - up <= (wants.target or 0.999)) & intact).ravel())
+    enough = met[0] & (np.mean(met[1:], axis=0) >= wants.confidence)
+    outcomes = medians.outcomes(list(itertools.compress(itertools.product(*designs), enough)))
+    return [(design.cost, design.down) for design in outcomes if design.fits(medians.goal)]
+
+
+@pytest.mark.parametrize("name", SHOPS)
+def test_the_margin_is_the_one_that_brute_force_finds(name, few_draws):
+    spec = explorer.load(SHOPS[name])
+    result, holding = explorer.explore(spec), brute_force(spec)
+    if not holding:
+        assert (result.status, result.best, name) == ("infeasible", None, "out of reach")
+        assert result.diagnosis[0].requirement == "confidence"
+        return
+    assert result.status == "optimal"
+    expected = min(holding) if spec.requirements.target else min(holding, key=lambda pair: pair[1])
+    assert (result.best.cost, result.best.unavailability) == pytest.approx(expected, rel=1e-6)
+    for design in result.ranking:
+        assert design.meets_target == any((design.cost, design.unavailability) == pytest.approx(h) for h in holding)
+
+
+def test_a_search_that_gives_up_claims_no_proof(few_draws, monkeypatch):
+    proven = explorer.explore(SHOPS["four nines"])
+    monkeypatch.setattr(confident_tiers, "FIRST_WORK", 0)
+    monkeypatch.setattr(confident_tiers, "PROOF_WORK", 0)
+    result = explorer.explore(SHOPS["four nines"])
+    assert result.status == "best_found"
+    assert result.lower_bound <= proven.best.cost <= result.best.cost
+    assert result.confidence.search_chance >= 0.85
+
+
+def test_a_job_gets_the_nodes_for_a_slow_draw(few_draws):
+    wants = {"job": {"size": 1000, "deadline": "10h"}, "confidence": "90%"}
+    result = explorer.explore(one_tier(wants, {"mtbf": "1000yr"}, throughput={"low": 5, "high": 20}))
+    inputs = draws.uncertain_inputs(explorer.load(one_tier(wants, throughput={"low": 5, "high": 20})))
+    slow = np.sort(draws.draw(inputs, 0.9, 0, fresh=False)[1:, 0])[3]  # 29 of 32 draws must be met
+    assert result.best.tiers["web"].active == math.ceil(100 / slow)
+    assert result.status == "best_found"
+
+
+def test_an_uncertain_site_gives_way_to_a_sure_one(few_draws):
+    sites = {"cheap": {"rate": {"low": "0.5MiB/s", "high": "4MiB/s"}}, "sure": {"rate": "2MiB/s", "cost": "50/yr"}}
+    spec = {
+        "requirements": {"rto": {"within": "1h", "probability": "90%"}},
+        "disaster_recovery": {"images": 1, "image_size": "3600MiB", "sites": sites},
+    }
+    assert explorer.explore(spec).confidence.chance == pytest.approx(1 - below(1, 0.5, 4), abs=0.04)
+    spec["requirements"]["confidence"] = "90%"
+    result = explorer.explore(spec)
+    assert (result.best.recovery.site, result.confidence.margin_cost, result.confidence.chance) == ("sure", 50, 1)
+
+
+def test_confidence_without_uncertain_values_warns():
+    result = explorer.explore(one_tier({"availability": "99%", "confidence": "90%"}))
+    assert (result.status, result.confidence) == ("optimal", None)
+    assert "No value is uncertain" in result.warnings[-1]
+
+
+def test_more_confidence_than_the_draws_can_show_is_refused():
+    with pytest.raises(explorer.InputError, match=r"requirements.confidence: .* 99.9%"):
+        explorer.explore(one_tier({"availability": "99%", "confidence": "99.99%"}, {"mtbf": MTBF}))
+
+
+def test_the_seed_decides_the_draws(few_draws):
+    first, again, other = (explorer.explore(SHOPS["four nines"], seed=seed).to_json() for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"
+        "import explorer, explorer.search.workers as workers\n"
+        "workers.PATIENCE, workers.cores = 0, lambda: 2\n"
+        "print('begun', flush=True)\n"
+        f"print(explorer.explore({shop({'availability': '99.9%', 'confidence': None})!r}).status)\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120, check=True)
+    assert (done.stdout, done.stderr) == ("begun\noptimal\n", "")
+
+
+def test_the_report_gives_the_chance_and_the_margin(cli, tmp_path, few_draws):
+    status, out, _ = cli(ROOT / "specs/uncertain.yaml", "--report", tmp_path)
+    assert status == 0
+    for text in (" ".join(out.split()), (tmp_path / "report.html").read_text()):
+        assert "fresh draws of 6 uncertain inputs" in text
+        assert "The margin costs" in text
