@@ -21,16 +21,13 @@ def command(spec: Path, folder: Path, assignments: tuple[str, ...], seed: int) -
     can then check it.
     """
     loaded = common.load_spec(spec, assignments)
-    if not loaded.tiers:
-        raise loaded.refuse((), "the spec has no tiers, so there is nothing to export. Run `explore` on it.")
 
+    from explorer.cli.chosen import choose
     from explorer.export.design import write_models
     from explorer.report.terminal.export import show_export
-    from explorer.search.run import solve
-    from explorer.search.settings import Settings
 
     with common.progress_bar() as progress:
-        result = solve(loaded, Settings(seed=seed, progress=progress))
+        result = choose(loaded, "export", seed, progress)
     design = result.best or result.closest
     show_export(result, folder, write_models(loaded, design, folder) if design else {})
     common.warn(result.warnings)

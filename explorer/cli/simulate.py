@@ -49,15 +49,12 @@ def command(
     Ctrl-C ends the run with what is known.
     """
     loaded = common.load_spec(spec, assignments)
-    if not loaded.tiers:
-        raise loaded.refuse((), "the spec has no tiers, so there is nothing to simulate. Run `explore` on it.")
 
-    from explorer.search.run import solve
-    from explorer.search.settings import Settings
+    from explorer.cli.chosen import choose
     from explorer.simulation.run import simulate
 
     with common.progress_bar() as progress:
-        result = solve(loaded, Settings(seed=seed, progress=progress))
+        result = choose(loaded, "simulate", seed, progress)
         found = simulate(loaded, result, window=window, repair_times=repair_times, seed=seed, progress=progress)
     if as_json:
         sys.stdout.write(found.to_json())

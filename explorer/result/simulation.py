@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from explorer.result.design import Design
-from explorer.result.result import Status
 from explorer.result.serialise import to_json
 
 RepairTimes = Literal["exponential", "fixed", "lognormal"]
@@ -45,8 +44,7 @@ class Simulation:
     name: str | None = None
     target: float | None = None
     horizon_hours: float | None = None
-    status: Status
-    """Of the search."""
+    meets_requirements: bool
     design: Design | None = None
     """The best design or, if there is none, the closest. Its unavailability is the chain's."""
     warnings: list[str] = field(default_factory=list)

@@ -45,7 +45,7 @@ def simulate(
         name=spec.name,
         target=spec.requirements.target,
         horizon_hours=horizon,
-        status=result.status,
+        meets_requirements=result.best is not None,
         design=design,
         warnings=list(result.warnings),
     )

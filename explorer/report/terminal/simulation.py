@@ -30,10 +30,10 @@ def _window_words(run: Simulation) -> tuple[str, str]:
 def _headline(run: Simulation) -> Parts:
     title = text(f"{run.name}: " if run.name else "", "bold")
     if run.design is None:
-        yield Text.assemble(title, text("No design meets the requirements, so there is none to simulate", "bold red"))
+        yield Text.assemble(title, text("No design meets the requirements, and there is none to simulate", "bold red"))
         yield indented("Run `explore` on the spec to see why.")
         return
-    if run.status == "infeasible":
+    if not run.meets_requirements:
         yield Text.assemble(title, text("No design meets the requirements; this is the closest, simulated", "bold red"))
     else:
         yield Text.assemble(title, text("The chosen design, simulated", "bold"))
@@ -78,12 +78,20 @@ def _verdict(run: Simulation, chain: float, down: float, low: float, high: float
     change = f"{wording.percent(abs(down / chain - 1), 2)} " if chain else ""
     change += "more" if down > chain else "less"
     if run.repair_times == "exponential":
-        yield (
-            f"The simulation finds {change} downtime than the chain, which merges failure modes and takes zones to "
-            "be slow. One run in a hundred also misses by chance."
-        )
+        yield f"The simulation finds {change} downtime than the chain, {_simplifications(run)}."
     else:
         yield f"With {_SHAPES[run.repair_times]} repair times there is {change} downtime than the chain finds."
+
+
+def _simplifications(run: Simulation) -> str:
+    """Those of the chain that bear on this design."""
+    tiers = [tier for tier in run.design.tiers.values() if tier.node] if run.design else []
+    reasons = ["merges failure modes"]
+    if any((tier.zones or 1) > 1 for tier in tiers):
+        reasons.append("takes zones to be slow")
+    if run.horizon_hours and len(tiers) > 1:
+        reasons.append("averages each tier over the horizon by itself")
+    return f"which {' and '.join(reasons)}. One run in a hundred also misses by chance"
 
 
 def _windows(run: Simulation) -> Parts:
@@ -100,7 +108,7 @@ def _windows(run: Simulation) -> Parts:
     seen = [number for number, band in enumerate(run.distribution) if band.share]
     rows = [
         (
-            f"up to {wording.duration(band.up_to_hours)}" if band.up_to_hours else "none",
+            f"up to {wording.duration(band.up_to_hours).replace('60 s', '1 min')}" if band.up_to_hours else "none",
             _chance(band.share),
             text("█" * round(BAR * band.share) or "▏" * (band.share > 0), "cyan"),
         )

@@ -1,0 +1,18 @@
+"""The first step of the commands that work on the chosen design."""
+
+from explorer.result.result import Result
+from explorer.search.clock import Progress, running
+from explorer.search.run import solve
+from explorer.search.settings import Settings
+from explorer.spec.model import Spec
+
+
+def choose(spec: Spec, verb: str, seed: int, progress: Progress | None) -> Result:
+    """Search to the end: Ctrl-C stops the command, since the design so far is not the one that was asked about."""
+    if not spec.tiers:
+        raise spec.refuse((), f"the spec has no tiers, so there is nothing to {verb}. Run `explore` on it.")
+    with running(None, progress) as clock:
+        result = solve(spec, Settings(seed=seed, progress=progress))
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    return result
