@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from explorer.errors import InputError, Problem, quoted
 
@@ -52,7 +53,7 @@ def without_colour(text: str) -> str:
 def number(text: str, decimal: str = ".") -> float | None:
     """A finite number in any common spelling, or None. `decimal` settles only `1,234` and `1.234`."""
     if not _PLAIN.fullmatch(text) or decimal == ",":
-        text = re.sub(r"(?<=\d)[ '’_\xa0\u202f](?=\d{3})", "", text.strip().replace("−", "-"))
+        text = re.sub(r"(?<=\d)[ '’_\xa0\u202f](?=\d{3})", "", normalize("NFKC", text).strip().replace("−", "-"))
         mark = _decimal_mark(text) or decimal or ("." if "." in text else ",")
         whole, _, fraction = text.partition(mark)
         other = "," if mark == "." else "."

@@ -15,7 +15,7 @@ class Prices:
     query: Query
 
     def json_lines(self) -> Iterator[str]:
-        """A line at a time, since a list may hold a million prices."""
+        """A line at a time, since a list may be very long."""
         listed = self.listed
         yield '{\n "prices": ['
         for place, price in enumerate(listed.prices):

@@ -3,14 +3,27 @@
 from explorer.errors import suggestion
 from explorer.spec import limits
 from explorer.spec.model import Spec
-from explorer.spec.options import Faults, offers_of
+from explorer.spec.options import Faults, Offer, offers_of
 
 
 def faults_of(spec: Spec) -> Faults:
     faults: Faults = []
+    combinations = 0
     for name in spec.tiers:
-        offers_of(spec, name, faults)
+        combinations += sum(map(_combinations, offers_of(spec, name, faults)))
+        if combinations > limits.VARIANTS:
+            message = f"the spec is past the limit of {limits.VARIANTS:,} combinations of choices. List fewer."
+            faults.append((("tiers", name), message))
+            break
     return list(dict.fromkeys([*faults, *_requirements(spec), *_resources(spec), *_recovery(spec)]))
+
+
+def _combinations(offer: Offer) -> int:
+    """At the least. Counts that do not follow one another are each a choice of their own."""
+    option = offer.option
+    counts = len(option.active or option.extra or [0]) * len(option.spares or [0])
+    modes = 1 if option.spares == ((0, 0),) else len(offer.spare_modes)
+    return len(offer.placements) * len(offer.hardening) * max(modes, counts)
 
 
 def _requirements(spec: Spec) -> Faults:

@@ -5,6 +5,7 @@ number and `1:30` an error, whatever a YAML version would have guessed.
 """
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
@@ -15,6 +16,8 @@ from explorer.spec import limits
 
 Path = tuple[str | int, ...]
 Mark = tuple[int, int]
+
+_FENCED = re.compile(r"(\s*+)```\w*( *\n.*)```", re.DOTALL)
 
 
 @dataclass
@@ -45,6 +48,8 @@ class Document:
 
 def parse(text: str, file: str) -> Document:
     """Read one YAML document. Raises `InputError` for bad syntax and past a limit."""
+    if fenced := _FENCED.fullmatch(text.rstrip()):  # copied from a Markdown page; the lines keep their numbers
+        text = fenced[1] + fenced[2]
     try:
         return _Reader(text, file).document
     except yaml.MarkedYAMLError as error:

@@ -13,5 +13,9 @@ VARIANTS = 500_000
 """Combinations of everything but node counts, over all tiers."""
 ZONES = 9
 """Over all deployments: every combination of zones that are out is evaluated."""
+PROBLEMS = 100
+"""Faults listed at once."""
+SUGGESTIONS = 20
+"""Unknown names for which the nearest known one is looked for, which is slow."""
 LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-30

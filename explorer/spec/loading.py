@@ -16,7 +16,7 @@ from explorer.spec.families import expanded
 from explorer.spec.measured import name_sources
 from explorer.spec.model import Spec
 from explorer.spec.options import ON_PREM, Faults
-from explorer.spec.overrides import override
+from explorer.spec.overrides import override, with_misspelt_entries
 from explorer.spec.values import Context
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -50,8 +50,7 @@ def checked(
             "the spec is empty" if not document.data else f"a spec is a mapping, and this is {quoted(document.data)}"
         )
         raise InputError(Problem(f"{found}. Run `explore init` for a starter spec.", document.file, 1, 1))
-    for key, value in overrides.items():
-        override(document, key, value)
+    begun = [entry for key, value in overrides.items() if (entry := override(document, key, value))]
     # A section whose entries are all commented out is null, and means the same as no section.
     data = {key: value for key, value in document.data.items() if value is not None or key not in Spec.model_fields}
     if len(_entries(data, "tiers")) > limits.TIERS:
@@ -72,8 +71,12 @@ def checked(
         spec = expanded(spec, across)
         name_sources(context, data)
         problems += [document.problem(path, message) for path, message in across + faults_of(spec)]
+    problems = with_misspelt_entries(document, begun, problems, context.notes)
+    problems.sort(key=lambda problem: (problem.line or 0, problem.column or 0))
+    if len(problems) > limits.PROBLEMS:
+        problems[limits.PROBLEMS :] = [Problem("there are more faults. Correct these first.", document.file)]
     if problems:
-        raise InputError(*sorted(problems, key=lambda problem: (problem.line or 0, problem.column or 0)))
+        raise InputError(*problems)
     return spec
 
 

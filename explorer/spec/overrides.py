@@ -3,12 +3,16 @@
 import re
 from typing import Any
 
-from explorer.errors import InputError, Problem, quoted
+from explorer.errors import InputError, Problem, quoted, suggestion
 from explorer.spec import limits
 from explorer.spec.document import Document, Path, from_data, parse
 
 # Two ways to say one thing: setting either removes the other.
 _RIVALS = {"availability": "downtime", "downtime": "availability", "active": "extra", "extra": "active"}
+# The sections of named entries, each with the section that must name an entry for it to have any effect.
+_NAMED = {"components": "nodes", "nodes": "tiers"} | dict.fromkeys(
+    ("tiers", "deployments", "repair_policies", "hardening"), ""
+)
 
 
 def split_assignment(text: str, flag: str = "--set") -> tuple[str, str]:
@@ -20,8 +24,11 @@ def split_assignment(text: str, flag: str = "--set") -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def override(document: Document, key: str, value: object) -> None:
-    """Set the dotted `key`. Text is read as YAML, and null removes the key."""
+def override(document: Document, key: str, value: object) -> Path | None:
+    """Set the dotted `key`. Text is read as YAML, and null removes the key.
+
+    Gives the path of a named entry, such as a node, that the spec lacked and that was begun only to hold the key.
+    """
     words = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
     if len(words) > limits.NESTING:
         raise InputError(Problem(f"the key is past the limit of {limits.NESTING} levels.", "--set", key=quoted(key)))
@@ -30,7 +37,39 @@ def override(document: Document, key: str, value: object) -> None:
     except InputError as error:
         raise InputError(Problem(error.problems[0].message, "--set", key=key)) from None
     document.problems += parsed.problems
+    before = len(document.overridden)
     document.data = _replaced(document, document.data, words, (), parsed.data)
+    first = document.overridden[before]
+    return first if len(first) == 2 and first[0] in _NAMED and first != document.overridden[-1] else None
+
+
+def with_misspelt_entries(
+    document: Document, begun: list[Path], problems: list[Problem], notes: list[str]
+) -> list[Problem]:
+    """A new entry that is faulty or unused was most likely meant to be one that exists, so that is the fault."""
+    for section, name in begun:
+        from difflib import get_close_matches
+
+        entries = document.data.get(section)
+        if not isinstance(entries, dict) or name not in entries:
+            continue
+        others, key = [other for other in entries if (section, other) not in begun], f"{section}.{quoted(name)}"
+        close = get_close_matches(str(name)[:100], others, n=1, cutoff=0.5)
+        remedy = f'Did you mean "{close[0]}"?' if close else suggestion(str(name), others)
+        own = [problem for problem in problems if f"{problem.key}.".startswith(f"{key}.")]
+        user = _NAMED[str(section)]
+        if (own and close) or (others and user and not _mentions(document.data.get(user), name)):
+            problems = [problem for problem in problems if problem not in own]
+            problems.append(Problem(f'the spec has no "{quoted(name)}" here. {remedy}', "--set", key=key))
+        elif close:
+            notes.append(f"--set adds {key}, which the spec does not have. {remedy}")
+    return problems
+
+
+def _mentions(value: object, name: object) -> bool:
+    if isinstance(value, dict):
+        return name in value or any(_mentions(item, name) for item in value.values())
+    return any(_mentions(item, name) for item in value) if isinstance(value, list) else str(value) == name
 
 
 def _replaced(document: Document, holder: Any, words: list[str], path: Path, value: object) -> object:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, With
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
 from explorer.errors import quoted, suggestion
-from explorer.spec import units
+from explorer.spec import limits, units
 
 T = TypeVar("T")
 
@@ -44,6 +44,7 @@ class Context:
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The node types that have taken the place of each family in `nodes`."""
     currency: str = "USD"
+    unknown_names: int = 0
     uncertain: bool = False
     """Whether any value is `{low, high}`."""
 
@@ -81,7 +82,7 @@ class Section(BaseModel):
         try:
             section = handler(data)
         except ValidationError as error:
-            details = [cls._worded(detail, data) for detail in error.errors(include_url=False)]
+            details = [cls._worded(detail, data) for detail in error.errors(include_url=False)[: limits.PROBLEMS + 1]]
         else:
             details = []
         details += [("value", (key,) if key else (), text) for key, text in conflicts]
@@ -185,7 +186,9 @@ def texts(value: object) -> tuple[str, ...]:
 
 def known_name(section: str, what: str, name: object, context: Context) -> str:
     if text(name) not in context.names[section]:
-        remedy = suggestion(str(name), context.names[section]) or f"Define it under {section}."
+        context.unknown_names += 1
+        choices = context.names[section] if context.unknown_names <= limits.SUGGESTIONS else []
+        remedy = suggestion(str(name), choices) or f"Define it under {section}."
         raise ValueError(f'unknown {what} "{quoted(name)}". {remedy}')
     if section == "repair_policies" and name == "none" and not context.has_horizon:
         raise ValueError("without repair every tier ends up down. Add requirements.horizon, such as 1yr.")

@@ -155,6 +155,18 @@ def test_plain_tables(read, text):
     assert not listed.warnings
 
 
+def test_sizes_in_any_spelling(read):
+    listed = read("name,vCPUs,RAM,hourly\na,1.6E+01,512 MiB,1\nb,２,2 TiB,1\n")
+    assert [price[3:] for price in listed.prices] == [(16, 0.5), (2, 2048)]
+
+
+def test_a_list_with_no_rows(cli, tmp_path):
+    (tmp_path / "list").write_text("name,hourly\n")
+    status, _, error = cli("prices", tmp_path / "list")
+    assert status == 2
+    assert "no rows under the headings" in error
+
+
 def test_a_price_with_no_period_is_hourly_and_says_so(read):
     assert "price of an hour" in read("name,price\na,0.1\n").warnings[0]
 

@@ -70,6 +70,6 @@ def period_in(cell: str) -> float | None:
 @lru_cache(1024)
 def size_in(cell: str, decimal: str) -> float | None:
     """The number that `2 vCPUs for a 2h burst` or `8 GiB` starts with; memory comes out in GiB."""
-    found = re.match(r"\s*(\d[\d.,]{0,12})\s*(?:([MT])i?B)?", cell, re.IGNORECASE)
+    found = re.match(r"\s*(\d[\d.,]{0,20}(?:e[-+]?0?\d)?)\s*(?:([MT])i?B)?", cell, re.IGNORECASE)
     value = number(found[1], decimal) if found else None
     return value * {"m": 1 / 1024, "t": 1024, "": 1}[(found[2] or "").lower()] if found and value else None

@@ -36,7 +36,7 @@ def choose(listed: PriceList, query: Query) -> list[Price]:
 
 def no_match(listed: PriceList, query: Query) -> InputError:
     """Why a query finds nothing. Reads the file again, to tell an unknown name from one whose rows were left out."""
-    name = quoted(" or ".join(query.instances))
+    name = quoted(" or ".join(query.instances)) if query.instances else ""
     own = read_prices(Path(listed.file), query)
     if own.left_out["another region"]:
         where = f"{name} has no price" if name else "there is no price"

@@ -18,7 +18,7 @@ from explorer.measure.records import Record, Records, open_records
 from explorer.measure.tables import key
 
 FORMATS = (aws.FORMAT, azure.FORMAT, skypilot.FORMAT, ec2instances.FORMAT, plain.FORMAT)
-MOST_PRICES = 1_000_000
+MOST_PRICES = 800_000
 LONGEST_NAME = 200
 
 _UNKNOWN = (
