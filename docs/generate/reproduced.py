@@ -1,6 +1,6 @@
 """docs/reproduced.md."""
 
-from docs.generate import aved, maintenance, others, pcraft
+from docs.generate import aved, maintenance, others, pcraft, recovery
 from docs.generate.markdown import NOTICE
 
 HEAD = f"""\
@@ -14,5 +14,5 @@ computes all of explore's figures anew, and a test fails when the page is out of
 
 
 def page() -> str:
-    sections = [module.section() for module in (pcraft, maintenance, aved, others)]
+    sections = [module.section() for module in (pcraft, maintenance, recovery, aved, others)]
     return "\n\n".join(part.strip() for part in (HEAD, *sections)) + "\n"

@@ -117,6 +117,18 @@ def test_coupled_choices_equal_brute_force(features, seed):
     check_all(*random_service(seed, *features.split()))
 
 
+@pytest.mark.parametrize(
+    ("seed", "features"),
+    [
+        pytest.param(937, [], id="free nodes in three tiers"),
+        pytest.param(1113, [], id="a budget and designs that are equally available"),
+        pytest.param(283, ["zones"], id="the same with zones and a horizon"),
+    ],
+)
+def test_close_calls_equal_brute_force(seed, features):
+    check_all(*random_service(seed, *features))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_cost_never_falls_as_the_target_tightens(seed):
     service, _ = random_service(seed)
