@@ -16,7 +16,7 @@ LARGEST_VALUE = 2**23
 LISTS = frozenset("items incidents scheduledmaintenances outages events prices instances records rows results".split())
 """The lists that are read an item at a time. Any other must fit in `LARGEST_VALUE`."""
 
-_SPACE = re.compile(r"(?:\s+|```\w*|\x1a)*+")
+_SPACE = re.compile(r"(?:\s+|```\w*|(?:#|//).*\n|\x1a)*+")
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False).raw_decode
 
 Item = tuple[int, dict[str, Any]]

@@ -18,7 +18,7 @@ from explorer.wording import counted
 Record = dict[str, str]
 """Cells by the `key` of their heading. A JSON record may lack some; a list in it has an item on each line."""
 
-_JSON = re.compile(r'\s*(?:```\w*\s*)?(?:\[\s*[\[\]{]|\{\s*["}])')
+_JSON = re.compile(r'(?:\s+|```\w*|(?:#|//).*)*+(?:\[\s*[\[\]{]|\{\s*["}])')
 _BINARY = {"PK\x03\x04": "a workbook or ZIP file", "\x1f‹": "compressed", "ÐÏ\x11": "a workbook", "%PDF": "a PDF file"}
 _key = lru_cache(4096)(tables.key)
 

@@ -144,6 +144,13 @@ def test_no_failure_gives_a_lower_bound(read, text):
     assert (found.mtbf.value, found.mtbf.high, found.mttr) == (pytest.approx(1000 / 2.9957, rel=1e-4), None, None)
 
 
+@pytest.mark.parametrize("first", ["host,start,duration\n", "note,start,duration\n"])
+def test_rows_that_name_no_node_of_a_fleet_are_not_merged(read, first):
+    text = f"{first},2024-03-14,2h\n,2024-03-14,3h\n"
+    assert read(text, nodes=9, **HUNDRED_HOURS).downtime_hours == 5
+    assert read(text, **HUNDRED_HOURS).downtime_hours == 3
+
+
 def test_local_times_follow_daylight_saving(read):
     text = "start,end\n2024-03-31 01:00,2024-03-31 04:00\n"
     assert read(text, start="2024-03-01", timezone="Europe/Berlin").downtime_hours == 2

@@ -100,6 +100,7 @@ def test_ec2instances(read):
     "text",
     [
         json.dumps(AZURE, indent=2),
+        f"// saved in March\n{json.dumps(AZURE)}",
         json.dumps({"BillingCurrency": "EUR", "Items": AZURE, "NextPageLink": None}),
         json.dumps({"Items": AZURE[:3], "NextPageLink": "more"}) + "\n" + json.dumps({"Items": AZURE[3:]}),
         json.dumps([{"Items": AZURE[:3]}, {"Items": AZURE[3:]}]),

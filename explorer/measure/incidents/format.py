@@ -43,7 +43,7 @@ class Log:
 
     def cell(self, record: Record, column: str) -> str:
         """Empty for the usual ways to say that there is no value."""
-        text = record.get(column, "").strip() if column else ""
+        text = record.get(column, "").replace("\0", "").strip() if column else ""
         return "" if _BLANK.fullmatch(text) else text
 
     def settle_dates(self, *columns: str) -> None:

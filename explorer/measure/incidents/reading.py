@@ -93,16 +93,16 @@ def history_of(records: Records, query: Query = Query()) -> History:  # noqa: B0
     spans, left_out = _spans(log, incidents, wanted, start, end, query)
     nodes = _fleet(log, incidents, wanted, query)
     # Rows that do not say which of several nodes failed are taken to be of different nodes.
-    anonymous = not log.node and nodes > 1
-    outages = [span for own in spans.values() for span in (own if anonymous else merged(own))]
+    anonymous = "" in spans and nodes > 1
+    outages = [span for node, own in spans.items() for span in (own if anonymous and not node else merged(own))]
     hours = [(last - first) / 3600 for first, last in outages]
     down, window = math.fsum(hours), (end - start) / 3600
     if not outages and left_out["no length"] + left_out["no end"] + left_out["ends before it starts"]:
         raise records.error("there are incidents, but none has a length. Give each an end or a duration.")
     if down >= nodes * window * (1 - 1e-12):
         raise records.error("the outages leave no up time. Give the whole time that was watched, with --from and --to.")
-    if anonymous and outages:
-        log.warnings.append("No column names the node, so overlaps are not merged. If one does, name it with --per.")
+    if anonymous:
+        log.warnings.append("Overlaps of rows that name no node are not merged. If a column names it, give --per.")
     if not outages:
         log.warnings.append("Nothing failed, so the MTBF is only a lower bound and there is no MTTR.")
     elif len(outages) < 30 and None in (query.start, query.end):
@@ -137,7 +137,8 @@ def _log(records: Records, kind: Format, query: Query) -> Log:
     if query.per:
         node = "" if query.per.lower() == ALL_AS_ONE else records.named(query.per)
     else:
-        node = records.first(_NODES) if kind.per_node else ""
+        filled = (name for name in _NODES if name in records.headings and any(row.get(name) for _, row in records.body))
+        node = next(filled, "") if kind.per_node else ""
     calendar = Calendar(zone_of(query.timezone) if query.timezone else None, query.day_first, records.decimal)
     return Log(records, calendar, UNITS[query.unit.lower()] if query.unit else None, node, [])
 
