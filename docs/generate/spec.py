@@ -5,6 +5,7 @@ from typing import Any
 
 from docs.generate.markdown import NOTICE, table
 from explorer.spec import limits
+from explorer.spec.measured_price import WORDS
 from explorer.spec.schema import json_schema
 
 Schema = dict[str, Any]
@@ -51,10 +52,11 @@ Only 0 needs no unit. `6m` and `1:30` are ambiguous, and refused. |
 
 Where the tables below say "or uncertain", a value may be `{low: 60d, high: 200d}`: the 5th and 95th percentiles of a
 log-normal. It is read as its median unless `requirements.confidence` is set. Where they say "or measured", a mapping
-names the files to read the value from, with paths relative to the spec.
+names the [load tests](loadtests.md), [price list](prices.md) or [incident log](incidents.md) to read the value from,
+with paths relative to the spec. [uncertainty.md](uncertainty.md) has more on uncertain values.
 
-These words cannot be names: `none` for a policy; `hot` and `cold` for a component; `low`, `high`, `prices`,
-`instance`, `region` and `column` for a deployment.
+These words cannot be names: `none` for a policy; `hot` and `cold` for a component; and for a deployment,
+RESERVED.
 
 ## What is searched by default
 
@@ -82,8 +84,11 @@ LIMITS = {
     "TIERS": "Tiers",
     "NODES_IN_A_TIER": "Nodes in a tier",
     "COMPONENTS_IN_A_STACK": "Components in a stack",
+    "FAMILY": "Instances that one price may match",
     "VARIANTS": "Combinations of everything but node counts, over all tiers",
     "ZONES": "Zones, over all deployments",
+    "PROBLEMS": "Faults listed at once",
+    "SUGGESTIONS": "Unknown names for which the nearest known one is suggested",
     "LARGEST_NUMBER": "The largest number",
     "SMALLEST_NUMBER": "The smallest number above 0",
 }
@@ -145,10 +150,14 @@ def _sections(schema: Schema, path: str, definitions: Schema) -> Iterator[str]:
 
 def _limits() -> str:
     values = {name: value for name, value in vars(limits).items() if name.isupper()}
-    rows = [[LIMITS[name], f"{value:,}" if isinstance(value, int) else f"{value:g}"] for name, value in values.items()]
+    rows = [
+        [LIMITS.get(name, name.replace("_", " ").capitalize()), format(value, "," if isinstance(value, int) else "g")]
+        for name, value in values.items()
+    ]
     return f"## Limits\n\nInput past a limit is refused, and the message names it.\n\n{table(['What', 'Limit'], rows)}"
 
 
 def page() -> str:
     schema = json_schema()
-    return "\n\n".join([NOTICE, HEAD.strip(), "## Keys", *_sections(schema, "", schema["$defs"]), _limits()]) + "\n"
+    head = HEAD.strip().replace("RESERVED", ", ".join(f"`{word}`" for word in ("low", "high", *WORDS)))
+    return "\n\n".join([NOTICE, head, "## Keys", *_sections(schema, "", schema["$defs"]), _limits()]) + "\n"
