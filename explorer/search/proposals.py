@@ -37,6 +37,8 @@ class Proposer:
             if (most := max(_length(getattr(variant, name)) for variant in tier.variants)) > 1
         }
         self.space |= {name: IntDistribution(1, most, log=True) for name, most in self.counts.items()}
+        by_price = tier.ranges["variant"][np.argsort(tier.fixed_cost(tier.ranges), kind="stable")]
+        self._cheapest = iter(dict.fromkeys(by_price.tolist()))
 
     def propose(
         self, count: int, ranked: list[TierChoice], known: Collection[TierChoice], clock: Clock
@@ -51,6 +53,10 @@ class Proposer:
             # Every third design is a neighbour of a leading one: TPE finds the region, and is slow to search it.
             if len(ranked) > GOOD and len(found) % 3 == 0:
                 choice = ranked[int(self.random.integers(GOOD) * self.random.random())]
+            elif len(found) % 5 == 1 and (variant := next(self._cheapest, None)) is not None:
+                # Prices are known beforehand, which TPE cannot be told: the cheapest variants each get a turn.
+                like = self._params(ranked[0]) if ranked else study.ask(self.space).params
+                choice = self._design(like | {name: int(values[variant]) for name, values in self.axes.items()})
             else:
                 choice = self._design(study.ask(self.space).params)
             found.append(self._unknown(choice, taken))

@@ -11,14 +11,14 @@ from explorer.search.fronts import front_of
 from explorer.search.pool import Pool, new_pools
 from explorer.search.problem import Found, Outcome, Problem
 from explorer.search.settings import Settings
-from explorer.search.unproven import attempt, first_design, recombine, settle, tighten
+from explorer.search.unproven import attempt, first_design, quick_design, recombine, settle, tighten
 from explorer.spec.model import Spec
 
 OPTUNA_SHARE = 0.2
 """Of a time limit, what the exhaustive search leaves for Optuna."""
 OPTUNA_AT_LEAST = 0.8
 """Seconds. Optuna needs about half of this to start, so it gets none of a limit under twice this."""
-GRACE, GRACE_FOR_A_DESIGN = 0.3, 4.0
+GRACE, GRACE_FOR_A_DESIGN = 0.2, 5.0
 """Seconds past a stop: for putting together what is known, and at the very most for finding a first design."""
 
 
@@ -36,7 +36,7 @@ def explore_tiers(spec: Spec, settings: Settings) -> Result:
             return answer(problem, found, ranked=ranked, alternatives=alternatives(problem, found.best, pools))
         if found.best:
             return answer(problem, found, ranked=ranked)
-        return _without_a_design(problem, found, pools, ranked)
+        return _without_a_design(problem, found, pools, ranked, settings)
 
 
 def _rank_all(problem: Problem, found: Found, pools: list[Pool]) -> list[Outcome] | None:
@@ -85,8 +85,11 @@ def _sample(problem: Problem, found: Found, pools: list[Pool], settings: Setting
 
 
 def _ensure_design(problem: Problem, found: Found, pools: list[Pool]) -> None:
+    last = Clock(GRACE_FOR_A_DESIGN)
+    if not found.best or found.method == "optuna":  # a few trials seldom beat the quick design
+        attempt(problem, pools, last, lambda: quick_design(problem, found))
     if not found.best:
-        attempt(problem, pools, Clock(GRACE_FOR_A_DESIGN), lambda: first_design(problem, found, Clock(2 * GRACE)))
+        attempt(problem, pools, last, lambda: first_design(problem, found, Clock(2 * GRACE)))
 
 
 def _wind_up(problem: Problem, found: Found, pools: list[Pool]) -> None:
@@ -96,7 +99,7 @@ def _wind_up(problem: Problem, found: Found, pools: list[Pool]) -> None:
     found.notes.append(f"{problem.clock.cause} stopped the search, so the front may miss designs.")
 
 
-def _without_a_design(problem: Problem, found: Found, pools: list[Pool], ranked: list[Outcome] | None) -> Result:
+def _without_a_design(problem: Problem, found: Found, pools: list[Pool], ranked: list[Outcome] | None, settings: Settings) -> Result:
     """Findings are given only once it is known that no design will do."""
     from explorer.search.diagnosis import diagnose
 
@@ -111,11 +114,11 @@ def _without_a_design(problem: Problem, found: Found, pools: list[Pool], ranked:
         closest, findings = diagnose(search, whole)
         results.append(answer(problem, found, ranked=ranked, closest=closest, diagnosis=findings))
 
-    if found.proven and attempt(problem, pools, problem.clock, explain):
+    if found.proven and settings.diagnose and attempt(problem, pools, problem.clock, explain):
         return results[0]
-    if found.proven:
+    if found.proven and settings.diagnose:
         found.notes.append(f"{problem.clock.cause} came before the reasons why no design will do were worked out.")
-    elif found.method == "optuna":
+    elif not found.proven and found.method == "optuna":
         found.notes.append("No trial met the requirements. Raise --trials, or let the exhaustive search settle it.")
     return answer(problem, found, ranked=ranked, closest=front[-1] if front else None)
 

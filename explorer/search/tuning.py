@@ -40,7 +40,7 @@ def explore_tuned(spec: Spec, settings: Settings, solve: Solve) -> Result:
 class _Tuner:
     def __init__(self, spec: Spec, ranges: dict[str, Span], settings: Settings, solve: Solve, clock: Clock) -> None:
         self.spec, self.ranges, self.settings, self.solve, self.clock = spec, ranges, settings, solve, clock
-        self.plain = replace(settings, search="exhaustive", storage=None, rank="near", explain=False)
+        self.plain = replace(settings, search="exhaustive", storage=None, rank="near", explain=False, diagnose=False)
         self.tried: dict[tuple[float, ...], Result] = {}
         self.cut_short = False
 
@@ -58,7 +58,8 @@ class _Tuner:
             self.cut_short = True
         point = min(self.tried, key=lambda point: _standing(self.tried[point]))
         result = self.tried[point]
-        if self.settings != self.plain and not self.clock.stopped:
+        wanted = replace(self.settings, diagnose=self.settings.diagnose and not result.best)
+        if wanted != self.plain and not self.clock.stopped:
             final = self.solve(with_intervals(self.spec, dict(zip(self.ranges, point, strict=True))), self.settings)
             if _standing(final) <= _standing(result) or not self.clock.stopped:
                 result = final

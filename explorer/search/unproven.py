@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from explorer.search.clock import Clock, OutOfTimeError
-from explorer.search.dominance import Slack, covered
+from explorer.search.combine import TooManyError, combine
+from explorer.search.dominance import Slack, covered, frontier
 from explorer.search.evaluation import BoundError
 from explorer.search.exhaustive import Search
 from explorer.search.fronts import best_of, front_of
 from explorer.search.pool import BOUNDED, INHERITED, SOLVED, Pool, new_pools
-from explorer.search.problem import TOLERANCE, Found, Outcome, Problem
+from explorer.search.problem import FRONT_END, TOLERANCE, Found, Outcome, Problem
 from explorer.space.tier import Ranges, TierChoice, as_ranges, is_single
 
 ROUGH = 0.03  # the share of downtime that a quick recombination may lose
+LADDER = (0, 1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 50, 70, 100, 150, 220, 320)
+MOST_COMBINATIONS = 3000
 TIGHTENING_ROUNDS, ENTRIES_A_ROUND = 14, 1500
 
 
@@ -41,6 +45,45 @@ def keep(problem: Problem, found: Found, designs: Iterable[Outcome]) -> None:
     fitting = [design for design in designs if design.fits(problem.goal) and not math.isnan(design.down)]
     found.front = front_of([*found.front, *fitting], None)
     found.best = best_of([found.best, *fitting] if found.best else fitting, problem.goal)
+
+
+def quick_design(problem: Problem, found: Found) -> None:
+    """Bound a ladder of counts on each tier's cheapest variants, and solve the few combinations that look best."""
+    pools = [Pool(problem, tier, _ladder(_cheapest(problem, tier, 2))) for tier in range(len(problem.space.tiers))]
+    search, tiers, rows = Search(problem, problem.goal, pools), [], []
+    for pool in pools:
+        problem.clock.check()
+        pool.refine(every := np.arange(len(pool.ranges)))
+        rows.append(frontier(pool.points(every, search.columns), Slack(0.1)))
+        tiers.append(pool.points(rows[-1], search.columns))
+    target = problem.goal.down
+    slack = Slack(0, 0.3 / len(pools), (target or FRONT_END) / (100 * len(pools)))
+    bounds = replace(search.bounds, down=min((target or 1.0) * TOLERANCE, 1.0))
+    try:
+        points, picks = combine(tiers, bounds, slack, lambda _: problem.clock.check(), MOST_COMBINATIONS)
+    except TooManyError:
+        return
+    order = np.argsort(bounds.price(points) if target else points.total, kind="stable")
+    # Bounds flatter a design, so ones with room to spare are solved too.
+    for rooms in ((1.0, 1.05), (1.5, 4.0, 30.0)):
+        firsts = [row for room in rooms for row in order[points.total[order] * room <= bounds.down][:1].tolist()]
+        choices = [tuple(pool.choice(own[i]) for pool, own, i in zip(pools, rows, picks[row], strict=True)) for row in firsts]
+        keep(problem, found, problem.outcomes(choices))
+        if found.best:
+            return
+
+
+def _ladder(ranges: Ranges) -> Ranges:
+    """Designs a little above each range's smallest. The nodes that are out at once grow like a root of their number."""
+    designs = []
+    for variant, active, spares, most_active, most_spares in ranges.tolist():
+        steps = [step for step in LADDER if step <= 4 + math.sqrt(active)]
+        designs += [
+            TierChoice(variant, min(active + more, most_active), min(spares + idle, most_spares))
+            for more in steps
+            for idle in (steps if more < 2 else [0])
+        ]
+    return as_ranges(list(dict.fromkeys(designs)))
 
 
 def first_design(problem: Problem, found: Found, patience: Clock) -> None:
