@@ -99,7 +99,9 @@ def _wind_up(problem: Problem, found: Found, pools: list[Pool]) -> None:
     found.notes.append(f"{problem.clock.cause} stopped the search, so the front may miss designs.")
 
 
-def _without_a_design(problem: Problem, found: Found, pools: list[Pool], ranked: list[Outcome] | None, settings: Settings) -> Result:
+def _without_a_design(
+    problem: Problem, found: Found, pools: list[Pool], ranked: list[Outcome] | None, settings: Settings
+) -> Result:
     """Findings are given only once it is known that no design will do."""
     from explorer.search.diagnosis import diagnose
 

@@ -67,7 +67,9 @@ def quick_design(problem: Problem, found: Found) -> None:
     # Bounds flatter a design, so ones with room to spare are solved too.
     for rooms in ((1.0, 1.05), (1.5, 4.0, 30.0)):
         firsts = [row for room in rooms for row in order[points.total[order] * room <= bounds.down][:1].tolist()]
-        choices = [tuple(pool.choice(own[i]) for pool, own, i in zip(pools, rows, picks[row], strict=True)) for row in firsts]
+        choices = [
+            tuple(pool.choice(own[i]) for pool, own, i in zip(pools, rows, picks[row], strict=True)) for row in firsts
+        ]
         keep(problem, found, problem.outcomes(choices))
         if found.best:
             return
