@@ -17,6 +17,7 @@ from explorer.search.clock import Clock
 from explorer.search.evaluation import BoundError
 from explorer.search.problem import Problem
 from explorer.solvers.tiers import Floats, in_series
+from explorer.space.job import sized
 from explorer.space.service import Choice
 from explorer.space.tier import TierChoice, TierSpace
 from explorer.spec.model import Spec
@@ -64,6 +65,8 @@ class Curves:
         width = max(math.log(high / low) for low, high in ranges.values())
         self.knots = np.linspace(0, 1, min(max(math.ceil(KNOTS_PER_E * width) + 1, FEWEST_KNOTS), MOST_KNOTS))
         self.problems = []
+        if spec.requirements.job:
+            spec = sized(spec)[0]
         for place in self.knots.tolist():
             clock.check()
             self.problems.append(Problem(with_intervals(spec, self._intervals(dict.fromkeys(ranges, place))), clock))

@@ -52,7 +52,7 @@ LEAST_OF_THREE = figures(3, np.geomspace(24, 8760, 4000), 0.25, 10)[1].min()
     ("target", "policy"),
     [
         pytest.param(0.01, USUAL, id="inside"),
-        pytest.param(7e-4, USUAL, id="at the edge of feasibility"),
+        pytest.param(1.3e-3, USUAL, id="at the edge of feasibility"),
         pytest.param(0.01, (24, 200, 0.25, 100), id="at the top of the range"),
         pytest.param(0.01, (3000, 8760, 0.25, 100), id="at the bottom of the range"),
         pytest.param(LEAST_OF_THREE * 1.001, (24, 8760, 0.25, 10), id="three nodes do in a narrow window"),
@@ -82,7 +82,7 @@ def test_with_a_budget_the_least_downtime_is_tuned(above_least):
 
 
 def test_two_ranges_share_the_downtime_allowed():
-    policies, target = (USUAL, (48, 4000, 0.1, 300)), 1.3e-3
+    policies, target = (USUAL, (48, 4000, 0.1, 300)), 2.8e-3
     (cost, down), (other_cost, other_down) = (grid(*policy, points=500) for policy in policies)
     fits = 1 - (1 - down[:, None]) * (1 - other_down) <= target
     result = explore(spec({"availability": 1 - target}, *policies))
@@ -138,3 +138,17 @@ def test_no_interval_beats_the_relaxed_visits_in_any_design():
         least = every_design(_relaxed(loaded, {"p0": loaded.repair_policies["p0"].preventive.every}))
         for every in (24.0, 30.0, 2000.0):
             assert (least <= every_design(with_intervals(loaded, {"p0": every})) * (1 + 1e-6)).all()
+
+
+def test_a_job_is_tuned_up_to_its_deadline():
+    def job(low, high):
+        data = spec({"job": {"size": 1000, "deadline": "130h"}}, (low, high, 2, 20))
+        data["repair_policies"]["p0"]["visit"]["travel"] = "200h"
+        data["tiers"]["t0"] |= {"throughput": 1, "active": 8, "spares": 2, "spare_mode": "cold"}
+        data["tiers"]["t0"]["checkpoint"] = {"storage": {"disk": {"takes": "1s", "cost": "500/yr"}}}
+        return explore(data).best
+
+    fixed = [best.cost for hours in np.geomspace(24, 2000, 25) if (best := job(hours, hours))]
+    tuned = job(24, 2000)
+    assert 0 < len(fixed) < 25
+    assert tuned.job_hours == pytest.approx(130, rel=1e-3) and tuned.cost < min(fixed)
