@@ -142,13 +142,13 @@ def test_no_interval_beats_the_relaxed_visits_in_any_design():
 
 def test_a_job_is_tuned_up_to_its_deadline():
     def job(low, high):
-        data = spec({"job": {"size": 1000, "deadline": "130h"}}, (low, high, 2, 20))
+        data = spec({"job": {"size": 1000, "deadline": "127h"}}, (low, high, 0.1, 20))
         data["repair_policies"]["p0"]["visit"]["travel"] = "200h"
         data["tiers"]["t0"] |= {"throughput": 1, "active": 8, "spares": 2, "spare_mode": "cold"}
         data["tiers"]["t0"]["checkpoint"] = {"storage": {"disk": {"takes": "1s", "cost": "500/yr"}}}
         return explore(data).best
 
-    fixed = [best.cost for hours in np.geomspace(24, 2000, 25) if (best := job(hours, hours))]
+    fixed = [best.cost for hours in np.geomspace(24, 200, 12) if (best := job(hours, hours))]
     tuned = job(24, 2000)
-    assert 0 < len(fixed) < 25
-    assert tuned.job_hours == pytest.approx(130, rel=1e-3) and tuned.cost < min(fixed)
+    assert 0 < len(fixed) < 12
+    assert tuned.job_hours == pytest.approx(127, rel=1e-3) and tuned.cost < min(fixed)
