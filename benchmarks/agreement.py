@@ -58,11 +58,11 @@ def strained() -> Designs:
         pinned(stack, {"active": 2}, "1w", components=unlike),
     )
     yield (
-        "slow zones: out for 1 h, a cold spare, repair in 2 d",
+        "slow zones: out for 1 h, a cold spare, repair in 1 d",
         pinned(
-            {"mtbf": "1yr", "mttr": "2d"},
+            {"mtbf": "90d", "mttr": "1d"},
             {"active": 1, "spares": 1, "zones": 2},
-            deployments={"site": {"zones": zones | {"mtbf": "30d"}}},
+            deployments={"site": {"zones": zones | {"mtbf": "10d"}}},
         ),
     )
     yield (

@@ -124,7 +124,7 @@ class TierRun:
         nodes, faults, exposed, count = self.nodes, self.plan.faults, self.exposed, len(events.time)
         timers, advance, strike = nodes.timers, nodes.advance, nodes.strike
         played, dealt = bytearray(count), 0
-        spread_pool = self.plan.zones > 1 and (self.plan.spares or self.plan.zone_election)
+        spread = self.plan.zones > 1
         index: int = 0
         while index < count:
             now = times[index]
@@ -135,7 +135,7 @@ class TierRun:
                 if index == count:
                     break
                 now = times[index]
-                if spread_pool:  # at rest, the nodes have gone back to the roles that they were dealt
+                if spread:  # at rest, the nodes have gone back to the roles that they were dealt
                     nodes.start_fresh(now)
                     dealt += 1
             kind = kinds[index]

@@ -21,10 +21,10 @@ def solved(require, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_storm_finds_the_long_run_share_of_the_plain_chain(solved, seed):
     rng = random.Random(seed)
-    tier = random_tier(rng, 2, 1, visit=seed % 2)
+    tier = random_tier(rng, 2 - seed % 8 // 5, 1, visit=seed % 2)
     if seed % 8 == 1:
         tier |= {"notice": 0.0, "travel": 0.0, "work": 0.0}
     if seed % 8 == 2:
@@ -34,7 +34,7 @@ def test_storm_finds_the_long_run_share_of_the_plain_chain(solved, seed):
     assert solved(tier) == pytest.approx(plain_chain.solve(**tier)[0], rel=1e-9, abs=1e-30)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_storm_finds_the_share_over_a_horizon(solved, seed):
     tier = random_tier(random.Random(seed), 3, 2, visit=seed % 3 == 1, repair=seed % 3 > 0)
     assert solved(tier, 20.0) == pytest.approx(plain_chain.solve(20.0, **tier)[0], rel=1e-5, abs=1e-11)

@@ -109,7 +109,7 @@ def _windows(run: Simulation) -> Parts:
     rows = [
         (
             f"up to {wording.duration(band.up_to_hours).replace('60 s', '1 min')}" if band.up_to_hours else "none",
-            _chance(band.share),
+            "< 0.001%" if 0 < band.share < 1e-5 else _chance(band.share),
             text("█" * round(BAR * band.share) or "▏" * (band.share > 0), "cyan"),
         )
         for number, band in enumerate(run.distribution)

@@ -1,0 +1,75 @@
+import json
+from pathlib import Path
+
+import pytest
+
+SPEC = """
+name: "[bold]Shop"
+requirements: {availability: 99.8%}
+nodes: {vm: {cost: 100/yr, mtbf: 999h, mttr: 1h}}
+tiers: {web: {node: vm, active: 1, spares: 0}}
+"""
+RECOVERY_ONLY = Path(__file__).parent.parent.parent / "specs" / "recovery.yaml"
+
+
+@pytest.fixture
+def spec(tmp_path):
+    (tmp_path / "shop.yaml").write_text(SPEC)
+    return tmp_path / "shop.yaml"
+
+
+def test_json_holds_the_interval_and_the_risk(cli, spec):
+    status, out, _ = cli("simulate", spec, "--json", "--window", "1w")
+    found = json.loads(out)
+    assert (status, found["window_hours"], found["precision"]) == (0, 168, "reached")
+    assert 0.00095 < found["low"] < 0.001 < found["high"] < 0.00105
+    assert 0.1 < found["breach_probability"] < 0.12  # about 0.168 outages, of which exp(-0.336) are too long
+
+
+def test_the_terminal_shows_the_chain_beside_the_simulation(cli, spec):
+    status, out, _ = cli("simulate", spec, "--repair-times", "fixed")
+    assert status == 0
+    assert out.startswith("[bold]Shop: ")
+    assert "chain       99.9%" in out
+    assert "of months miss the target" in out
+
+
+def test_the_closest_design_stands_in_when_none_is_feasible(cli, spec, tmp_path):
+    for command in (["simulate"], ["export", "--prism", tmp_path / "models"]):
+        status, out, _ = cli(*command, spec, "--set", "requirements.availability=99.99%")
+        assert status == 1
+        assert "this is the closest" in out
+
+
+def test_without_a_target_nothing_is_missed(cli, spec):
+    spec.write_text(SPEC.replace("availability: 99.8%", "budget: 100/yr"))
+    assert json.loads(cli("simulate", spec, "--json")[1])["breach_probability"] is None
+    assert "no availability target" in cli("simulate", spec)[1]
+
+
+def test_a_spec_without_tiers_is_refused(cli, tmp_path):
+    for command in (["simulate"], ["export", "--prism", tmp_path / "models"]):
+        status, out, error = cli(*command, RECOVERY_ONLY)
+        assert (status, out) == (2, "")
+        assert "has no tiers" in error
+
+
+@pytest.mark.parametrize("window", ["30", "0", "1m", "1s", "1000yr", "soon"])
+def test_a_bad_window_is_refused(cli, spec, window):
+    status, _, error = cli("simulate", spec, "--window", window)
+    assert status == 2
+    assert "--window" in error
+
+
+def test_export_lists_what_it_wrote(cli, spec, tmp_path):
+    status, out, _ = cli("export", spec, "--prism", tmp_path / "models")
+    assert status == 0
+    assert "1.000000e-03" in out
+    assert {path.name for path in (tmp_path / "models").iterdir()} == {"web.prism", "web.props", "service", "README.md"}
+
+
+def test_export_into_a_file_is_refused(cli, spec):
+    status, _, error = cli("export", spec, "--prism", spec)
+    assert status == 2
+    assert "cannot write" in error
+    assert spec.read_text() == SPEC

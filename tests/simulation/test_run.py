@@ -1,0 +1,150 @@
+import math
+import random
+
+import pytest
+
+from explorer import explore, load
+from explorer.simulation import service
+from explorer.simulation.run import simulate
+from tests.random_designs import REPAIRS, random_design
+
+ZONES = {"count": 2, "mtbf": "990h", "mttr": "10h"}
+
+
+@pytest.fixture(autouse=True)
+def short_stretches(monkeypatch):
+    """So that a small effort still makes enough batches."""
+    monkeypatch.setattr(service, "EVENTS_IN_A_STRETCH", 2000)
+
+
+def run(node, tier=None, wants=None, sections=None, **how):
+    tier = {"node": "server", "active": 1, "spares": 0, "spare_mode": "cold"} | (tier or {})
+    requirements = {"availability": "50%"} | (wants or {})
+    spec = load({"requirements": requirements, "nodes": {"server": node}, "tiers": {"app": tier}} | (sections or {}))
+    return simulate(spec, explore(spec), **{"effort": 8e6} | how)
+
+
+def holds(found, value, margin=0.06):
+    """Within a narrow interval, stretched from 99 % to 99.99 % so that no choice of seeds is a lucky one."""
+    width = found.high - found.low
+    return found.low - width / 4 <= value <= found.high + width / 4 and width < 2 * margin * value
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_agrees_with_the_chain_where_that_is_exact(seed):
+    spec = load(random_design(random.Random(seed + 60), REPAIRS[seed % 6], most_active=3, most_spares=1))
+    found = simulate(spec, explore(spec), effort=4e6, seed=seed, window=24)
+    assert holds(found, found.design.unavailability, 0.25)
+
+
+@pytest.mark.parametrize("shape", ["exponential", "fixed", "lognormal"])
+def test_independent_nodes_are_down_as_much_whatever_the_shape_of_repairs(shape):
+    found = run({"mtbf": "40h", "mttr": "10h"}, {"active": 3, "needed": 2}, repair_times=shape, window=24)
+    assert holds(found, 0.104)
+
+
+def test_fixed_repairs_halve_the_downtime_of_a_pair_with_one_crew():
+    # With a cold spare this is the M/G/1/2 queue, which is full for 1 - 1 / (P(no failure in a repair) + load).
+    crew = {"repair_policies": {"one": {"time": "10h", "crews": 1}}}
+    for shape, quiet in (("fixed", math.exp(-0.1)), ("exponential", 1 / 1.1)):
+        assert holds(run({"mtbf": "100h"}, {"spares": 1}, sections=crew, repair_times=shape), 1 - 1 / (quiet + 0.1))
+
+
+def test_a_month_misses_as_often_as_the_poisson_count_of_outages_says():
+    # Each outage is 1 min, and the month allows 1.5 min.
+    found = run({"mtbf": "730h", "mttr": "1min"}, wants={"availability": 1 - 1.5 / 43800}, repair_times="fixed")
+    assert found.breach_probability == pytest.approx(1 - 2 / math.e, abs=0.008)
+    assert found.breach_low < found.breach_probability < found.breach_high < found.breach_low + 0.02
+    assert found.distribution[0].share == pytest.approx(1 / math.e, abs=0.008)
+    assert sum(band.share for band in found.distribution) == pytest.approx(1)
+    assert [round(60 * found.window_downtime_hours[key], 2) for key in ("p50", "p90", "p99")] == [1, 2, 4]
+
+
+def test_a_horizon_starts_fresh_each_time():
+    found = run({"mtbf": "1000h"}, {"repair": "none"}, {"horizon": "500h"})
+    assert holds(found, 1 - (1 - math.exp(-0.5)) / 0.5)
+    assert found.window_hours == 500
+    assert "cut to the horizon" in found.warnings[-1]
+
+
+def test_a_horizon_may_hold_more_events_than_a_stretch():
+    found = run({"mtbf": "0.99h", "mttr": "0.01h"}, wants={"horizon": "3yr"}, effort=4e6, window=1)
+    assert holds(found, 0.01)
+
+
+def test_tiers_share_their_zone():
+    tier = {"node": "server", "active": 1, "spares": 0, "zones": 1}
+    sections = {"deployments": {"site": {"zones": ZONES}}, "tiers": {"a": tier, "b": tier}}
+    assert holds(run({"mtbf": "1000h", "mttr": 0}, sections=sections, window=24), 0.01)
+
+
+def test_a_spare_takes_over_from_a_lost_zone():
+    node = {"mtbf": "1e9h", "mttr": "1s", "failover": "1h"}
+    found = run(node, {"spares": 1, "zones": 2}, sections={"deployments": {"site": {"zones": ZONES}}}, window=24)
+    assert holds(found, 0.01**2 + 0.01 * 1 / 10, 0.15)
+
+
+def test_a_leader_is_replaced_after_its_own_failures_only():
+    found = run({"mtbf": "100h", "mttr": "6min", "failover": "3min"}, {"active": 5, "leader": True})
+    assert holds(found, 0.0005 / 1.0005)
+
+
+def test_crashes_and_retries_are_downtime_and_corruption_is_not():
+    faults = {"rate": "1/h", "crash_recovery": "0.01h", "retry_recovery": "0.002h", "corrupt_recovery": "1h"}
+    sections = {"transient_faults": faults, "hardening": {"h": {"crash": "20%", "retry": "50%", "corrupt": "10%"}}}
+    assert holds(run({"mtbf": "100h", "mttr": 0}, sections=sections, window=1), 0.003 / 1.003)
+
+
+def test_managed_services_are_in_series_and_their_assumption_is_stated():
+    tiers = {name: {"service": name, "availability": "90%"} for name in "ab"}
+    found = run({"mtbf": "1h", "mttr": 0}, sections={"tiers": tiers}, window=24)
+    assert holds(found, 0.19)
+    assert "assumed to last" in found.warnings[-1]
+
+
+def test_rare_outages_give_a_true_bound():
+    found = run({"mtbf": "1e6h", "mttr": "1h"}, {"active": 3})
+    assert (found.precision, found.outages, found.low, found.breach_probability) == ("too_rare", 0, 0, 0)
+    assert 1e-18 < found.high < 1e-9
+    assert found.breach_high > 0
+
+
+def test_the_interval_allows_for_long_outages_that_were_not_seen():
+    failures = {"hang": {"mtbf": "1h", "mttr": "0.1s"}, "fire": {"mtbf": "1e8h", "mttr": "3000h"}}
+    found = run({"stack": ["machine"]}, sections={"components": {"machine": {"failures": failures}}}, effort=4e6)
+    assert found.unavailability < 3e-5 < 0.1 / 3600 + 3e-5 < found.high
+    assert found.precision == "rough"
+
+
+def test_a_run_shorter_than_the_slowest_step_claims_nothing():
+    failures = {"hang": {"mtbf": "1h", "mttr": "1s"}, "fire": {"mtbf": "1e9h", "mttr": "1e6h"}}
+    found = run({"stack": ["machine"]}, sections={"components": {"machine": {"failures": failures}}}, effort=1e6)
+    assert (found.precision, found.low, found.high) == ("too_short", 0, 1)
+
+
+def test_failures_that_take_no_time_are_no_downtime():
+    found = run({"mtbf": "1h", "mttr": 0})
+    assert (found.precision, found.unavailability, found.high) == ("reached", 0, 0)
+
+
+def test_microseconds_are_not_lost_in_a_long_run():
+    assert holds(run({"mtbf": "1yr", "mttr": "2.5us"}), 2.5e-6 / 3600 / 8760, 0.15)
+
+
+def test_the_seed_decides_the_result():
+    first, again, other = (run({"mtbf": "99h", "mttr": "1h"}, seed=seed, window=24) for seed in (1, 1, 2))
+    assert first.to_json() == again.to_json()
+    assert first.unavailability != other.unavailability
+
+
+def test_ctrl_c_gives_what_is_known():
+    calls = iter(range(20))
+
+    def progress(_doing, done):
+        assert 0 <= done <= 1
+        if next(calls) == 19:
+            raise KeyboardInterrupt
+
+    found = run({"mtbf": "999h", "mttr": "1h"}, progress=progress)
+    assert found.interrupted
+    assert holds(found, 0.001)

@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+
+from explorer.simulation.service import union
+from explorer.simulation.windows import Windows
+
+
+@pytest.mark.parametrize("hours", [1, 7, 50, 333])
+def test_windows_match_a_count_hour_by_hour(hours):
+    random, windows, timeline, missed = np.random.default_rng(hours), Windows(float(hours), 0.3), [], 0
+    for _ in range(40):
+        starts = random.integers(0, 100, random.integers(0, 6))
+        ends = np.minimum(starts + random.integers(0, 40, len(starts)), 100)
+        timeline += [any((starts <= hour) & (hour < ends)) for hour in range(100)]
+        missed += windows.add(*union(starts.astype(float), ends.astype(float)), 100.0)[1]
+    down = np.reshape(timeline[: len(timeline) // hours * hours], (-1, hours)).sum(axis=1)
+
+    assert (windows.count, missed) == (len(down), (down > 0.3 * hours).sum())
+    bands = windows.bands()
+    assert np.cumsum([band.share for band in bands]) == pytest.approx([(down <= b.up_to_hours).mean() for b in bands])
+    wanted = np.percentile(down, [50, 90, 99, 99.9, 100], method="inverted_cdf")
+    assert list(windows.percentiles().values()) == pytest.approx(wanted, rel=0.005)
