@@ -47,7 +47,7 @@ def nines(down: float) -> str:
 
 def duration(hours: float) -> str:
     """In the largest unit that gives a handy number."""
-    for unit, length, least in (("yr", YEAR, 2), ("d", 24, 3), ("h", 1, 2), ("min", 1 / 60, 2), ("s", 1 / 3600, 1)):
+    for unit, length, least in (("yr", YEAR, 1), ("d", 24, 3), ("h", 1, 2), ("min", 1 / 60, 2), ("s", 1 / 3600, 1)):
         if hours >= least * length * (1 - 1e-9):
             return f"{number(hours / length)} {unit}"
     return "0 s" if not hours else f"{number(hours * 3.6e6)} ms" if hours * 3.6e6 >= 1 else "< 1 ms"

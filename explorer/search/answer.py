@@ -14,7 +14,7 @@ from explorer.search.cautions import cautions
 from explorer.search.describe import Describer, tidy
 from explorer.search.fronts import distances, front_of, near_target
 from explorer.search.problem import Found, Outcome, Problem
-from explorer.space.tier import TierChoice
+from explorer.space.tier import TierChoice, designs_in
 from explorer.spec.model import Spec
 from explorer.wording import huge
 
@@ -54,15 +54,7 @@ def every_design(problem: Problem) -> list[Outcome]:
             "Narrow `extra` and `spares`, or leave the flag out."
         )
         raise InputError(Fault(message, key="--rank all"))
-    per_tier = [
-        [
-            TierChoice(variant, n, s)
-            for variant, active, spares, most_active, most_spares in tier.ranges.tolist()
-            for n in range(active, most_active + 1)
-            for s in range(spares, most_spares + 1)
-        ]
-        for tier in problem.space.tiers
-    ]
+    per_tier = [[TierChoice(*row[:3]) for row in designs_in(tier.ranges).tolist()] for tier in problem.space.tiers]
     return [design for design in problem.outcomes(list(itertools.product(*per_tier))) if not math.isnan(design.down)]
 
 

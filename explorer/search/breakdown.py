@@ -10,7 +10,7 @@ from explorer.search.problem import Outcome, Problem
 from explorer.solvers import chain
 from explorer.solvers.corrections import survivors
 from explorer.solvers.states import ChainTooLargeError
-from explorer.solvers.tiers import in_series, visit_hours
+from explorer.solvers.tiers import Floats, Tiers, in_series, visit_hours
 from explorer.space.tier import TierChoice, TierSpace
 from explorer.wording import YEAR
 
@@ -32,6 +32,13 @@ def breakdown(describer: Describer, outcome: Outcome) -> Breakdown:
     in_tiers = outcome.down if survives is None else min(float(every_zone_up[0]), outcome.down)
     summed = math.fsum(tier.unavailability for tier in own.values())
 
+    with_nodes = [name for name in own if not own[name].service]
+    records = [
+        problem.space.tiers[describer.order[name]].chain(outcome.choice[describer.order[name]]) for name in with_nodes
+    ]
+    solved = dict(
+        zip(with_nodes, _solved(problem, records, [own[name].unavailability for name in with_nodes]), strict=True)
+    )
     tiers, outages, hours_down = {}, 0.0, 0.0
     for name, number in describer.order.items():
         space, choice, down = problem.space.tiers[number], outcome.choice[number], own[name].unavailability
@@ -39,7 +46,7 @@ def breakdown(describer: Describer, outcome: Outcome) -> Breakdown:
         if own[name].service:
             tiers[name] = TierBreakdown(expenses={"service": own[name].cost}, downtime={"provider": part})
             continue
-        shares, per_hour, failure_rate = _causes(problem, space, choice, down)
+        shares, per_hour, failure_rate = _causes(problem, space, choice, down, solved[name])
         tiers[name] = TierBreakdown(
             expenses=_expenses(space, choice, own[name].cost),
             downtime={cause: part * share for cause, share in shares.items() if share},
@@ -74,18 +81,27 @@ def _expenses(tier: TierSpace, choice: TierChoice, cost: float) -> dict[Expense,
     return {expense: tidy(amount) for expense, amount in expenses.items() if amount}
 
 
+def _solved(problem: Problem, records: list[Tiers], expected: list[float]) -> list[Floats]:
+    """Each chain's downtime by cause; zeros for one that is too large to solve."""
+    if not records:
+        return []
+    try:
+        tiers, horizon = np.concatenate(records), problem.evaluator.horizon
+        return list(chain.solve_chains(tiers, np.array(expected), horizon, relative_above=1e-20, causes=True))
+    except ChainTooLargeError:
+        if len(records) == 1:
+            return [np.zeros(chain.OUTAGES + 1)]
+        return [_solved(problem, [record], [down])[0] for record, down in zip(records, expected, strict=True)]
+
+
 def _causes(
-    problem: Problem, tier: TierSpace, choice: TierChoice, down: float
+    problem: Problem, tier: TierSpace, choice: TierChoice, down: float, solved: Floats
 ) -> tuple[dict[Cause, float], float | None, float]:
     """Each cause's share of the tier's downtime; outages per hour, if known; and one node's failures per hour."""
     tiers, horizon = tier.chain(choice), problem.evaluator.horizon
     record = tiers[0]
     election = tier.terms["election_odds"][choice.variant] * (record["active"] > record["needed"])
     in_chain = max(down * (1 + election) - election, 0.0)
-    try:
-        solved = chain.solve_chains(tiers, np.array([in_chain]), horizon, relative_above=1e-20, causes=True)[0]
-    except ChainTooLargeError:
-        solved = np.zeros(8)
     weights = {cause: float(solved[column]) for cause, column in _CAUSES.items()}
     outages = float(solved[chain.OUTAGES]) if solved[chain.DOWN] > (1e-12 if horizon else 0) or not in_chain else None
     if outages is None:  # too large or too rare for the chain: go by how long each cause keeps a slot out

@@ -157,15 +157,18 @@ def _too_often_down(describer: Describer, closest: Outcome) -> Iterator[Finding]
         yield Finding(requirement="availability", reason=reason, remedies=[spread, settle])
         if max(own.values()) <= target:
             return
-    culprits = [name for name in own if own[name] > target] or [max(own, key=lambda name: own[name])]
+    culprits = [name for name in own if own[name] > target] or [max(sorted(own), key=lambda name: own[name])]
     rest = closest.down - sum(own[name] for name in culprits)
     room = (target - rest if rest < target else target / 2) / len(culprits)
     for name in culprits:
         causes, number = parts.tiers[name].downtime, describer.order[name]
         cause = max(causes, key=lambda cause: causes[cause])
+        alone = f"at best it is down {wording.downtime(own[name])} a year, and the target allows the whole service"
+        together = f"at best the service is down {wording.downtime(closest.down)} a year, and the target allows"
+        largest = f" This tier has the largest part, {wording.downtime(own[name])}."
         reason = (
-            f"at best it is down {wording.downtime(own[name])} a year, and the target allows the whole service "
-            f"{wording.downtime(target)}. "
+            f"{alone if own[name] > target else together} {wording.downtime(target)}."
+            f"{'' if own[name] > target else largest} "
             f"{wording.percent(causes[cause] / own[name], 2)} of that is {_LEVERS[cause][0]}."
         )
         remedies = [*_remedies(problem, number, closest.choice[number], cause, room), settle]

@@ -20,6 +20,7 @@ from explorer.solvers.tiers import Counts, Floats
 UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
 MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
 FREE_GAIN = 0.01  # nodes that cost nothing are added only while they gain this much
+EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
 
 
 class Search:
@@ -47,7 +48,8 @@ class Search:
         slack = Slack(coarseness * 0.7, coarseness * 0.29 / count, floor) if self.zoned else Slack(coarseness, 0, floor)
         for number, pool in enumerate(self.pools):
             self.clock.step(f"Searching tier {pool.space.name}", number / count)
-            pool.cover(slack, self.columns, self._affordable(pool))
+            if (pool.stage <= BOUNDED).any():
+                pool.cover(slack, self.columns, self._affordable(pool))
 
     def front(self, coarseness: float = UNCOMBINED, depth: float | None = None) -> list[Outcome]:
         """Combine the solved designs into ones that cover the whole space, cheapest first."""
@@ -74,7 +76,7 @@ class Search:
         best = self._improve(1.0, best_of(known, self.goal), least_down=True)
         if best is None:
             return None
-        equals = replace(self.goal, down=best.down + self.problem.evaluator.error)
+        equals = replace(self.goal, down=best.down * (1 + EQUALLY_DOWN) + self.problem.evaluator.error)
         return self._trimmed(
             self._improve(equals.down or 0.0, best_of([best, *known], equals), least_down=False), equals
         )
@@ -112,7 +114,7 @@ class Search:
         """Find the best combination of bounds; while any part of it is only a bound, look closer there and repeat."""
         stages: tuple[int, ...] = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
         free = any(self._is_free(pool).any() for pool in self.pools)
-        tie, error = FREE_GAIN / 10 if free else 1e-9, self.problem.evaluator.error
+        tie, error = FREE_GAIN / 10 if free else EQUALLY_DOWN / 5, self.problem.evaluator.error
         for attempt in itertools.count():
             self.clock.step("Proving the best design", attempt / (attempt + 3))
             bounds = replace(self.bounds, down=min(target * TOLERANCE, 1))
@@ -233,7 +235,7 @@ class Search:
     def _outcomes(self, rows: list[Counts], picks: Counts) -> list[Outcome]:
         columns = []
         for pool, own, column in zip(self.pools, rows, picks.T, strict=True):
-            choices = [pool.choice(row) for row in own]
+            choices = pool.choices(own)
             columns.append([choices[row] for row in column.tolist()])
         return self.problem.outcomes(list(zip(*columns, strict=True)))
 
@@ -246,6 +248,9 @@ class Search:
 
     def _trimmed(self, best: Outcome | None, goal: Goal) -> Outcome | None:
         """The design without the free nodes that gain next to nothing."""
+        if best:  # the gain given up is shared among the tiers
+            most_down = best.down * (1 + 0.9 * FREE_GAIN) + self.problem.evaluator.error
+            goal = replace(goal, down=min(most_down, goal.down or 1.0))
         for tier, pool in enumerate(self.pools):
             if best is None or not self._is_free(pool)[best.choice[tier].variant]:
                 continue

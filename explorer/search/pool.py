@@ -11,12 +11,13 @@ import numpy as np
 from explorer.search.dominance import Points, Slack, covered, frontier
 from explorer.search.problem import Problem
 from explorer.solvers.tiers import Counts, Flags, spread
-from explorer.space.tier import Ranges, TierChoice, is_single
+from explorer.space.tier import Ranges, TierChoice, designs_in, is_single
 
 INHERITED, BOUNDED, SOLVED, TOO_LARGE, SPLIT = range(5)
 """An entry has its parent's bound, its own, or its exact values; cannot be solved; or has become smaller entries."""
 
 FIRST_ROUND = 400  # entries bounded in the first round, cheapest first; later rounds take more
+FEW = 40
 
 Wanted = Callable[[Counts], Flags]
 
@@ -43,7 +44,7 @@ class Pool:
 
     def at(self, *stages: int) -> Counts:
         """The entries at these stages, in an order that depends on the designs alone: it decides between equals."""
-        rows = np.flatnonzero(np.isin(self.stage, stages))
+        rows = np.flatnonzero((self.stage[:, None] == stages).any(axis=1))
         ranges = self.ranges[rows]
         nodes = ranges["active"] + ranges["spares"]
         return rows[np.lexsort((ranges["active"], ranges["variant"], nodes, self.stage[rows] != SOLVED))]
@@ -52,11 +53,14 @@ class Pool:
         """An entry's smallest design."""
         return TierChoice(*self.ranges[row].tolist()[:3])
 
+    def choices(self, rows: Counts) -> list[TierChoice]:
+        return [TierChoice(*entry[:3]) for entry in self.ranges[rows].tolist()]
+
     def cover(self, slack: Slack, columns: Flags, wanted: Wanted) -> None:
         """Solve designs until every wanted one is covered by a solved one."""
         open_rows, effort = np.flatnonzero(self.stage <= BOUNDED), FIRST_ROUND
         solved = np.flatnonzero(self.stage == SOLVED)
-        while True:
+        while len(open_rows):
             self.problem.clock.check()
             known = self.points(solved[wanted(solved)], columns)
             open_rows = open_rows[self.stage[open_rows] <= BOUNDED]
@@ -87,12 +91,16 @@ class Pool:
             bounds = self.problem.evaluator.bound(self.space, self.ranges[inherited])
             self.cost[inherited], self.down[inherited], self.stage[inherited] = bounds.cost, bounds.down, BOUNDED
         if len(designs := rows[(stage == BOUNDED) & single]):
-            exact = self.problem.exact(self.tier, [self.choice(row) for row in designs])
-            fits = ~np.isnan(exact.down).any(axis=1)
-            self.cost[designs[fits]], self.down[designs[fits]] = exact.cost[fits], exact.down[fits]
-            self.stage[designs] = np.where(fits, SOLVED, TOO_LARGE)
+            self.solve(designs)
         if len(wide := rows[(stage == BOUNDED) & ~single]):
             self._split(wide)
+
+    def solve(self, rows: Counts) -> None:
+        """Evaluate entries that are single designs exactly."""
+        exact = self.problem.exact(self.tier, self.choices(rows))
+        fits = ~np.isnan(exact.down).any(axis=1)
+        self.cost[rows[fits]], self.down[rows[fits]] = exact.cost[fits], exact.down[fits]
+        self.stage[rows] = np.where(fits, SOLVED, TOO_LARGE)
 
     def _split(self, rows: Counts) -> None:
         parent, parts = rows, self.ranges[rows]
@@ -113,7 +121,22 @@ class Pool:
 
 
 def new_pools(problem: Problem) -> list[Pool]:
-    return [Pool(problem, tier) for tier in range(len(problem.space.tiers))]
+    """A pool for each tier. A handful of designs without spares is quicker solved than bounded, all tiers at once."""
+    tiers, pools = problem.space.tiers, []
+    closed_forms = not problem.evaluator.horizon and len(problem.space.chances) == 1
+    few = {
+        number: designs_in(tier.ranges)
+        for number, tier in enumerate(tiers)
+        if closed_forms and 0 < tier.size <= FEW and not tier.ranges["most_spares"].any()
+        if tier.terms["base"].all() and not tier.terms["call_after"].any()
+    }
+    if few:
+        problem.evaluator.solve(np.concatenate([tiers[number].chains_of(designs) for number, designs in few.items()]))
+    for number in range(len(tiers)):
+        pools.append(Pool(problem, number, few.get(number)))
+        if number in few:
+            pools[-1].solve(np.arange(len(few[number])))
+    return pools
 
 
 def _pieces(size: Counts) -> tuple[Counts, Counts, Counts]:

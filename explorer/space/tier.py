@@ -58,6 +58,19 @@ def as_ranges(choices: list[TierChoice]) -> Ranges:
     return np.array([(*choice, choice.active, choice.spares) for choice in choices], RANGE)
 
 
+def designs_in(ranges: Ranges) -> Ranges:
+    """Every design of these ranges, one by one."""
+    spans = ranges.tolist()
+    return as_ranges(
+        [
+            TierChoice(variant, active, spares)
+            for variant, fewest_active, fewest_spares, most_active, most_spares in spans
+            for active in range(fewest_active, most_active + 1)
+            for spares in range(fewest_spares, most_spares + 1)
+        ]
+    )
+
+
 def is_single(ranges: Ranges) -> Flags:
     return (ranges["active"] == ranges["most_active"]) & (ranges["spares"] == ranges["most_spares"])
 
@@ -126,7 +139,10 @@ class TierSpace:
 
     def chain(self, choice: TierChoice) -> Tiers:
         """The record of one design with every zone up, as an array of one."""
-        variant, active, spares = (np.array([value]) for value in choice)
+        return self.chains_of(as_ranges([choice]))
+
+    def chains_of(self, designs: Ranges) -> Tiers:
+        variant, active, spares = designs["variant"], designs["active"], designs["spares"]
         needed = self.needed(variant, active)
         return self.chains(variant, active, needed, spares, active - needed + spares)
 

@@ -41,8 +41,9 @@ def front(result: Result) -> Parts:
                     f"none found; the front ends at {wording.nines(result.front[-1].unavailability)} nines",
                 ]
             )
+        elif label != "chosen" and design.cost == best.cost:
+            rows.append([label, "", "", "", "saves nothing" if allowed > aim else "already reached"])
         else:
-            same = "" if label == "chosen" else "the chosen design"
             extra = "" if label == "chosen" else _signed(design.cost - best.cost)
             rows.append(
                 [
@@ -50,7 +51,7 @@ def front(result: Result) -> Parts:
                     wording.nines(design.unavailability),
                     wording.money(design.cost),
                     extra,
-                    words.change_words(design, best) or same,
+                    words.change_words(design, best),
                 ]
             )
     yield heading(f"The price of a nine ({wording.counted(len(result.front), 'design')} on the front)")
@@ -63,7 +64,8 @@ def ranking(result: Result) -> Parts:
         return
     whole_space = result.search is not None and len(result.ranking) == result.search.combinations
     shown = result.ranking[: RANKS_SHOWN_OF_ALL if whole_space else RANKS_SHOWN]
-    yield heading(f"Best balance of cost and downtime (top {len(shown)} of {len(result.ranking):,})")
+    part = f"top {len(shown)} of {len(result.ranking):,}" if len(shown) < len(result.ranking) else f"all {len(shown)}"
+    yield heading(f"Best balance of cost and downtime ({part})")
     rows: list[list[str | Text]] = [
         [
             str(place),
