@@ -182,7 +182,8 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
         yield f"Offer a service with at least {wording.availability(room)}, or nodes of your own."
         return
     variant, found = tier.variants[choice.variant], False
-    steps = [step for step in (1, 2, 3, 4, 6, 10, 20, 40, 80, 160) if step <= 8 * (variant.base + 10)]
+    # Chains with visits or a horizon take far longer to solve.
+    steps = (1, 2, 3, 6) if variant.call_after or problem.evaluator.horizon else (1, 2, 3, 4, 6, 10, 20, 40, 80)
     pooled = [
         i
         for i, v in enumerate(tier.variants)

@@ -135,10 +135,14 @@ def _roughly_best(points: Points, group: Counts) -> Counts:
 
 def _sweep(points: Points, slack: Slack) -> Counts:
     """Of points in order of cost, those that no kept one covers."""
-    kept = np.zeros(0, np.int64)
+    kept, total = np.zeros(0, np.int64), points.total
     for first in range(0, len(points), 256):
         block = np.arange(first, min(first + 256, len(points)))
-        block = block[~_covers(points[kept], points[block], slack).any(axis=0)]
+        # The kept points nearest in cost cover the most, so they go first.
+        for rivals in (kept[-48:], kept[-400:-48], kept[:-400]):
+            if len(rivals) and len(block):
+                rivals = rivals[total[rivals] <= total[block].max() * slack.factor + slack.floor]
+                block = block[~_covers(points[rivals], points[block], slack).any(axis=0)]
         beats = np.triu(_covers(points[block], points[block], slack), 1)
         alive = np.ones(len(block), bool)
         for row in np.flatnonzero(beats.any(axis=1)).tolist():

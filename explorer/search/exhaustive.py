@@ -10,6 +10,7 @@ from explorer.search import milp
 from explorer.search.combine import Bounds, Relaxation, TooManyError, combine, minus_log_up, shortlist
 from explorer.search.dominance import SAME, Points, Slack, frontier
 from explorer.search.evaluation import BoundError
+from explorer.search.free_nodes import FREE_GAIN, has_free_nodes, trimmed
 from explorer.search.fronts import SPACING, best_of, spaced
 from explorer.search.pool import BOUNDED, INHERITED, SOLVED, TOO_LARGE, Pool, Wanted, new_pools
 from explorer.search.problem import TOLERANCE, Found, Goal, Outcome, Problem
@@ -19,7 +20,6 @@ from explorer.solvers.tiers import Counts, Floats
 # the front ends, and on thinning the finished front (`fronts.SPACING`).
 UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
 MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
-FREE_GAIN = 0.01  # nodes that cost nothing are added only while they gain this much
 EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
 
 
@@ -54,7 +54,11 @@ class Search:
     def front(self, coarseness: float = UNCOMBINED, depth: float | None = None) -> list[Outcome]:
         """Combine the solved designs into ones that cover the whole space, cheapest first."""
         count = len(self.pools)
-        slack = Slack(0, (1 + coarseness) ** (1 / count) - 1, depth or self.problem.depth * NEGLECTED / (2 * count))
+        # With zones, far more partial designs than finished ones survive, so the slack is better spent on them.
+        moved = SPACING * 0.9 if self.zoned else 0.0
+        slack = Slack(
+            0, (1 + coarseness + moved) ** (1 / count) - 1, depth or self.problem.depth * NEGLECTED / (2 * count)
+        )
         rows, tiers = self._listed((SOLVED,), self.bounds)
         if not rows:
             return []
@@ -67,18 +71,20 @@ class Search:
             return self._traced(rows, tiers, coarseness)
         priced = Points(self.bounds.price(points), points.total[:, None], points.side[:, :0], np.ones(1))
         order = frontier(priced, Slack())
-        return self._outcomes(rows, picks[order[spaced(priced.total[order], self.goal.down, max(SPACING, coarseness))]])
+        return self._outcomes(rows, picks[order[spaced(priced.total[order], self.goal.down, SPACING - moved)]])
 
     def prove(self, known: list[Outcome]) -> Outcome | None:
         """The best design, given designs to start from."""
         if self.goal.down is not None:
-            return self._trimmed(self._improve(self.goal.down, best_of(known, self.goal), least_down=False), self.goal)
+            return trimmed(
+                self.pools, self._improve(self.goal.down, best_of(known, self.goal), least_down=False), self.goal
+            )
         best = self._improve(1.0, best_of(known, self.goal), least_down=True)
         if best is None:
             return None
         equals = replace(self.goal, down=best.down * (1 + EQUALLY_DOWN) + self.problem.evaluator.error)
-        return self._trimmed(
-            self._improve(equals.down or 0.0, best_of([best, *known], equals), least_down=False), equals
+        return trimmed(
+            self.pools, self._improve(equals.down or 0.0, best_of([best, *known], equals), least_down=False), equals
         )
 
     def best(self) -> tuple[Outcome | None, list[Outcome]]:
@@ -113,7 +119,7 @@ class Search:
     def _improve(self, target: float, best: Outcome | None, *, least_down: bool) -> Outcome | None:
         """Find the best combination of bounds; while any part of it is only a bound, look closer there and repeat."""
         stages: tuple[int, ...] = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
-        free = any(self._is_free(pool).any() for pool in self.pools)
+        free = any(has_free_nodes(pool).any() for pool in self.pools)
         tie, error = FREE_GAIN / 10 if free else EQUALLY_DOWN / 5, self.problem.evaluator.error
         for attempt in itertools.count():
             self.clock.step("Proving the best design", attempt / (attempt + 3))
@@ -238,42 +244,6 @@ class Search:
             choices = pool.choices(own)
             columns.append([choices[row] for row in column.tolist()])
         return self.problem.outcomes(list(zip(*columns, strict=True)))
-
-    @staticmethod
-    def _is_free(pool: Pool) -> np.ndarray:
-        """Per variant, whether it has nodes that cost nothing."""
-        terms = pool.space.terms
-        has_spares = np.array([variant.kept is not None for variant in pool.space.variants], bool)
-        return (terms["base"] > 0) & ((terms["active_cost"] == 0) | (has_spares & (terms["spare_cost"] == 0)))
-
-    def _trimmed(self, best: Outcome | None, goal: Goal) -> Outcome | None:
-        """The design without the free nodes that gain next to nothing."""
-        if best:  # the gain given up is shared among the tiers
-            most_down = best.down * (1 + 0.9 * FREE_GAIN) + self.problem.evaluator.error
-            goal = replace(goal, down=min(most_down, goal.down or 1.0))
-        for tier, pool in enumerate(self.pools):
-            if best is None or not self._is_free(pool)[best.choice[tier].variant]:
-                continue
-            own, chances = self.problem.exact(tier, [best.choice[tier]]), self.problem.space.chances
-            allowed = (own.down[0] @ chances) * (1 + 0.9 * FREE_GAIN) + self.problem.evaluator.error
-            tried: list[int] = []
-            while True:
-                rows = np.setdiff1d(pool.at(INHERITED, BOUNDED, SOLVED), tried)
-                nodes = pool.ranges["active"][rows] + pool.ranges["spares"][rows]
-                fits = (pool.cost[rows] <= own.cost[0] * TOLERANCE) & (pool.down[rows] @ chances <= allowed)
-                fits &= nodes < sum(best.choice[tier][1:])
-                if not fits.any():
-                    break
-                rows = rows[fits & (nodes == nodes[fits].min())]
-                if (pool.stage[rows] != SOLVED).any():
-                    pool.refine(rows)
-                    continue
-                smaller = self.problem.outcomes(
-                    [(*best.choice[:tier], pool.choice(row), *best.choice[tier + 1 :]) for row in rows]
-                )
-                best = best_of(smaller, replace(goal, cost=best.cost)) or best
-                tried += rows.tolist()
-        return best
 
 
 def search_all(problem: Problem, found: Found, pools: list[Pool] | None = None) -> Search:

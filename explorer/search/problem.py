@@ -43,10 +43,9 @@ class Outcome(NamedTuple):
 
     def fits(self, goal: Goal) -> bool:
         """Whether it meets everything but the availability target."""
-        wanted = (goal.cost, goal.corrupt, *goal.uses)
-        return all(
-            got <= most * TOLERANCE for got, most in zip((self.cost, self.corrupt, *self.uses), wanted, strict=True)
-        )
+        if self.cost > goal.cost * TOLERANCE or self.corrupt > goal.corrupt * TOLERANCE or math.isnan(self.cost):
+            return False
+        return not self.uses or all(got <= most * TOLERANCE for got, most in zip(self.uses, goal.uses, strict=True))
 
     def meets(self, goal: Goal) -> bool:
         return self.fits(goal) and self.down <= (1.0 if goal.down is None else goal.down) * TOLERANCE

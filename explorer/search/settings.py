@@ -22,6 +22,8 @@ class Settings:
     rank: Literal["near", "all"] = "near"
     explain: bool = False
     sensitivity: bool = False
+    diagnose: bool = True
+    """Whether to work out why no design will do. A search that is one of many can skip it."""
     progress: Progress | None = None
 
 
