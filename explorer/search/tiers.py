@@ -22,10 +22,6 @@ GRACE, GRACE_FOR_A_DESIGN = 0.2, 5.0
 """Seconds past a stop: for putting together what is known, and at the very most for finding a first design."""
 
 
-class Undiagnosed(Settings):
-    """For a search that is one of many: working out why no design will do can take longer than the search."""
-
-
 def explore_tiers(spec: Spec, settings: Settings) -> Result:
     with running(settings.time_limit, settings.progress) as clock:
         problem, found = Problem(spec, clock), Found()
@@ -109,7 +105,6 @@ def _without_a_design(
     """Findings are given only once it is known that no design will do."""
     from explorer.search.diagnosis import diagnose
 
-    wants_reasons = not isinstance(settings, Undiagnosed)
     front, results = front_of(found.front, None), []
 
     def explain() -> None:
@@ -121,9 +116,9 @@ def _without_a_design(
         closest, findings = diagnose(search, whole)
         results.append(answer(problem, found, ranked=ranked, closest=closest, diagnosis=findings))
 
-    if found.proven and wants_reasons and attempt(problem, pools, problem.clock, explain):
+    if found.proven and settings.diagnose and attempt(problem, pools, problem.clock, explain):
         return results[0]
-    if found.proven and wants_reasons:
+    if found.proven and settings.diagnose:
         found.notes.append(f"{problem.clock.cause} came before the reasons why no design will do were worked out.")
     elif not found.proven and found.method == "optuna":
         found.notes.append("No trial met the requirements. Raise --trials, or let the exhaustive search settle it.")

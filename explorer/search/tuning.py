@@ -11,7 +11,6 @@ from explorer.search.clock import Clock, OutOfTimeError, running
 from explorer.search.intervals import Curves, Intervals, with_intervals, with_preventive
 from explorer.search.sampling import quiet
 from explorer.search.settings import Settings, Solve
-from explorer.search.tiers import Undiagnosed
 from explorer.spec.model import Spec
 from explorer.spec.options import offers_of
 from explorer.spec.values import Span
@@ -41,7 +40,7 @@ def explore_tuned(spec: Spec, settings: Settings, solve: Solve) -> Result:
 class _Tuner:
     def __init__(self, spec: Spec, ranges: dict[str, Span], settings: Settings, solve: Solve, clock: Clock) -> None:
         self.spec, self.ranges, self.settings, self.solve, self.clock = spec, ranges, settings, solve, clock
-        self.plain = Undiagnosed(seed=settings.seed, progress=settings.progress)
+        self.plain = replace(settings, search="exhaustive", storage=None, rank="near", explain=False, diagnose=False)
         self.tried: dict[tuple[float, ...], Result] = {}
         self.cut_short = False
 
@@ -59,9 +58,8 @@ class _Tuner:
             self.cut_short = True
         point = min(self.tried, key=lambda point: _standing(self.tried[point]))
         result = self.tried[point]
-        flags = self.settings
-        asks_more = flags.search == "optuna" or flags.storage or flags.rank == "all" or flags.explain
-        if (asks_more or not result.best) and not self.clock.stopped:
+        wanted = replace(self.settings, diagnose=self.settings.diagnose and not result.best)
+        if wanted != self.plain and not self.clock.stopped:
             final = self.solve(with_intervals(self.spec, dict(zip(self.ranges, point, strict=True))), self.settings)
             if _standing(final) <= _standing(result) or not self.clock.stopped:
                 result = final
