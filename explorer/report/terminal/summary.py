@@ -1,6 +1,6 @@
 """The sections of the answer, in order. Each yields nothing where it does not apply."""
 
-from explorer.report.terminal import answer, job, recovery, tradeoffs, uncertainty
+from explorer.report.terminal import answer, job, recovery, sources, tradeoffs, uncertainty
 from explorer.report.terminal.parts import show
 from explorer.result.result import Result
 
@@ -16,6 +16,7 @@ SECTIONS = (
     tradeoffs.front,
     tradeoffs.ranking,
     tradeoffs.alternatives,
+    sources.section,
     tradeoffs.effort,
 )
 
