@@ -9,8 +9,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from explorer import explore, load
+from explorer.simulation import service
 from explorer.simulation.run import simulate
 from explorer.spec.loading import Source
 from tests.random_designs import REPAIRS, random_design
@@ -115,7 +117,10 @@ def coverage(runs: int = 200) -> None:
         spec = load(source)
         result = explore(spec)
         assert result.best
-        found = [simulate(spec, result, seed=seed, effort=6e6, margin=0.2) for seed in range(runs)]
+        # Fresh starts are dear, so a horizon needs shorter stretches to make enough batches of so little effort.
+        stretch = service.EVENTS_IN_A_STRETCH // (16 if spec.requirements.horizon else 1)
+        with mock.patch.object(service, "EVENTS_IN_A_STRETCH", stretch):
+            found = [simulate(spec, result, seed=seed, effort=6e6, margin=0.2) for seed in range(runs)]
         held = sum((run.low or 0) <= result.best.unavailability <= (run.high or 0) for run in found)
         told = sum(run.precision != "too_short" for run in found)
         print(f"{name:<40} {held} of {runs} intervals hold the true value; {told} are narrower than 0 to 1", flush=True)

@@ -6,7 +6,7 @@ REPAIRS = ("policy", "crew", "cloud", "none", "visit", "routines")
 
 
 def random_design(rng, repair, *, merged=False, zones=False, most_active=4, most_spares=2):
-    """Without `merged`, a node has one failure mode in each class and one failover time, so the chain is exact."""
+    """Without `merged`, a node has one failure mode in each class and one failover time."""
 
     def hours(low, high, chance=1.0):
         return f"{between(rng, low, high):.3g}h" if rng.random() < chance else 0

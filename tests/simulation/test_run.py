@@ -32,7 +32,8 @@ def holds(found, value, margin=0.06):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_it_agrees_with_the_chain_where_that_is_exact(seed):
-    spec = load(random_design(random.Random(seed + 60), REPAIRS[seed % 6], most_active=3, most_spares=1))
+    design = random_design(random.Random(seed + 60), REPAIRS[seed % 6], most_active=3, most_spares=1)
+    spec = load(design, {"tiers.app.leader": False})  # the chain takes elections to be independent of other outages
     found = simulate(spec, explore(spec), effort=4e6, seed=seed, window=24)
     assert holds(found, found.design.unavailability, 0.25)
 
