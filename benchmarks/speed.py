@@ -188,6 +188,7 @@ def allocate(blocks: dict[str, tuple[int, int, int]]) -> Any:
 
 
 def main() -> None:
+    stormpy.set_loglevel_error()
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in ("numpy", "stormpy", "repyability"))
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {versions}\n")
     print("| Work | explore | Against | Ratio | Target |\n|---|--:|---|--:|---|")
