@@ -26,7 +26,7 @@ def write_reports(result: "Result", directory: Path | None, plot: Path | None, s
     if plot and writing.write_plot(result, plot):
         click.echo(printable(f"Wrote {plot}."), err=True)
     elif plot:
-        common.warn([f"{plot} was not written: the result has no design to draw."])
+        common.warn([f"{plot} was not written: the result has no front to draw."])
 
 
 @click.command(no_args_is_help=True)

@@ -67,6 +67,7 @@ def test_a_near_miss_is_pointed_out():
 def test_a_budget_without_a_target():
     result = plain(budget="2500/yr")
     assert "no design within the budget is down less" in report_page(result)
+    assert "99.99% 4 nines 52.6 min 2,000 +0 The chosen design" in text(part(report_page(result), "nines"))
     assert [(rule.x, rule.y) for rule in main_chart(result).rules] == [(None, 2500)]
 
 
@@ -82,6 +83,12 @@ def test_an_infeasible_spec_leads_with_the_diagnosis():
     assert re.search('<section id="(.*?)"', page)[1] == "diagnosis"
     assert all(remedy in text(part(page, "diagnosis")) for remedy in result.diagnosis[0].remedies)
     assert "missed" in part(page, "answer")
+
+
+def test_a_design_that_cannot_carry_the_load_is_not_drawn_as_meeting_the_target():
+    result = solved("core/smallest", **{"tiers.web.active": "1"})
+    assert result.closest and not result.front
+    assert '<section id="front">' not in report_page(result)
 
 
 def test_an_unproven_result_gives_its_gap_and_claims_no_proof():
@@ -127,7 +134,7 @@ def test_a_managed_service_has_no_nodes():
     }
     page = report_page(solved_spec({"requirements": {"availability": "99.9%"}, "nodes": VM, "tiers": tiers}))
     assert "1 managed service" in text(part(page, "answer"))
-    assert "the provider in db" in text(part(page, "downtime"))
+    assert "the provider (db)" in text(part(page, "downtime"))
     assert "None" not in text(part(page, "design"))
 
 

@@ -18,11 +18,12 @@ def section(result: Result) -> Section | None:
         return None
     chosen = result.best or result.closest or result.front[0]
     role = "chosen" if result.best else "closest" if result.closest else "cheapest"
+    aim = result.target or (result.best.unavailability if result.best else None)
     rows, previous = [], None
-    for down in _levels(result):
-        is_target = down == result.target
+    for down in _levels(result, aim):
+        is_target = down == aim
         count = wording.nines(down).removesuffix(".00")
-        note = f"{count} nine{'s' * (count != '1')}{', target' * is_target}".replace(" ", "\xa0")
+        note = f"{count} nine{'s' * (count != '1')}{', target' * (down == result.target)}".replace(" ", "\xa0")
         cells: list[str | Cell] = [Cell(wording.availability(down), note=note), wording.downtime(down)]
         if design := words.cheapest_within(result.front, down):
             step = "" if previous is None else Markup("<b>{}</b>").format(words.signed(design.cost - previous.cost))
@@ -37,13 +38,13 @@ def section(result: Result) -> Section | None:
     return Section("nines", "The price of each nine", body, link="Nines") if rows else None
 
 
-def _levels(result: Result) -> list[float]:
-    """The unavailability of the target and of each whole nine, from the last that the cheapest design reaches."""
+def _levels(result: Result, aim: float | None) -> list[float]:
+    """The unavailability aimed for and that of each whole nine, from the last that the cheapest design reaches."""
     whole = [float(f"1e-{count}") for count in range(1, MOST_NINES + 1)]
     reached = sum(result.front[0].unavailability <= down * reading.SLACK for down in whole)
     levels = whole[max(reached - 1, 0) :]
-    if target := result.target:
-        levels = [target, *(down for down in levels if abs(down / target - 1) > 1e-6)]
+    if aim:
+        levels = [aim, *(down for down in levels if abs(down / aim - 1) > 1e-6)]
     return sorted(levels, reverse=True)
 
 
