@@ -34,15 +34,16 @@ class Cluster:
             import distributed
         except ImportError:
             raise self._refusal("Dask is not installed. Run: pip install 'nines-explorer[dask]'") from None
-        self._log = logging.getLogger("distributed")
-        self._level = self._log.level
-        self._log.setLevel(logging.CRITICAL)  # it logs a traceback with every lost connection
+        # Dask logs a traceback with every lost connection.
+        self._levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
         try:
             if not address.strip():  # Dask would start a cluster of its own
                 raise ValueError
             self.client = distributed.Client(address, timeout=ANSWER_WITHIN, set_as_default=False)
         except Exception:  # a malformed address raises errors of many kinds
-            self._log.setLevel(self._level)
+            self._restore_logs()
             message = f"no Dask scheduler answers at {self.address}. Give its address, such as tcp://127.0.0.1:8786."
             raise self._refusal(message) from None
         try:
@@ -70,7 +71,11 @@ class Cluster:
         try:
             self.client.close()
         finally:
-            self._log.setLevel(self._level)
+            self._restore_logs()
+
+    def _restore_logs(self) -> None:
+        for log, level in self._levels.items():
+            log.setLevel(level)
 
     def _check_workers(self) -> None:
         try:

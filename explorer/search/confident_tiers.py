@@ -18,7 +18,7 @@ from explorer.search.whatif import choice_of
 from explorer.spec.model import Spec
 
 # In the ledger's units: before a design to fall back on is looked for, for the whole proof, and for polishing.
-FIRST_WORK, PROOF_WORK, POLISH_WORK = 6e6, 40e6, 10e6
+FIRST_WORK, PROOF_WORK, POLISH_WORK = 6e6, 25e6, 10e6
 NEARER = 1 + 1e-6  # with a budget and no target, downtimes within this factor are equal
 
 
@@ -110,7 +110,7 @@ def _closest(ledger: Ledger, designs: list[Outcome], clock: Clock) -> Outcome:
 
 def _marked(result: Result, ledger: Ledger) -> list[RankedDesign]:
     """The ranking, in which a design meets the target only if it is shown to in enough draws."""
-    most, ranking = ledger.work + PROOF_WORK, []
+    most, ranking = ledger.work + POLISH_WORK, []
     for design in result.ranking:
         meets = design.meets_target and result.best is not None
         if meets and result.best and design.tiers != result.best.tiers:

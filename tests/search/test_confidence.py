@@ -103,7 +103,7 @@ SHOPS = {
 
 
 def brute_force(spec):
-    """Every design that holds, as (cost, unavailability), with each draw read as a spec of its own."""
+    """Every design that holds, as (cost, unavailability, corrupt), with each draw read as a spec of its own."""
     inputs, wants, medians = draws.uncertain_inputs(spec), spec.requirements, Problem(spec)
     designs = [
         [
@@ -130,7 +130,7 @@ def brute_force(spec):
         met.append(((1 - up <= (wants.target or 0.999)) & intact).ravel())
     enough = met[0] & (np.mean(met[1:], axis=0) >= wants.confidence)
     outcomes = medians.outcomes(list(itertools.compress(itertools.product(*designs), enough)))
-    return [(design.cost, design.down) for design in outcomes if design.fits(medians.goal)]
+    return [(design.cost, design.down, design.corrupt) for design in outcomes if design.fits(medians.goal)]
 
 
 @pytest.mark.parametrize("name", SHOPS)
@@ -143,9 +143,10 @@ def test_the_margin_is_the_one_that_brute_force_finds(name, few_draws):
         return
     assert result.status == "optimal"
     expected = min(holding) if spec.requirements.target else min(holding, key=lambda pair: pair[1])
-    assert (result.best.cost, result.best.unavailability) == pytest.approx(expected, rel=1e-6)
+    assert (result.best.cost, result.best.unavailability) == pytest.approx(expected[:2], rel=1e-6)
     for design in result.ranking:
-        assert design.meets_target == any((design.cost, design.unavailability) == pytest.approx(h) for h in holding)
+        figures = pytest.approx((design.cost, design.unavailability, design.corrupt))
+        assert design.meets_target == (figures in holding)
 
 
 def test_a_search_that_gives_up_claims_no_proof(few_draws, monkeypatch):
