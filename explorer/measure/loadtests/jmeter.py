@@ -15,8 +15,8 @@ MORE_PERCENTILES = "Set it as aggregate_rpt_pct3 in user.properties, and save th
 _TOTAL = {"total", "gesamt", "toplam", "总体", "總計", "合計", "총계"}
 _ENGLISH = ("label", "samples", "error", "throughput")
 _SECONDS = {"": 1, "sec": 1, "min": 60, "hour": 3600}
-_SUMMARY_ERRORS, _AGGREGATE_ERRORS = 6, 9
-"""Where the column of errors is in each report."""
+_SUMMARY_ERRORS, _AGGREGATE_ERRORS = 6, (7, 9)
+"""Where the column of errors is in each report. The aggregate has three percentiles, or in old versions one."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _columns(output: Output) -> Columns | None:
     for row in tables.rows(output.lines[: tables.HEAD_LINES], output.file):
         if at := _errors_column(row.cells):
             return _by_position(at, header if len(header) == len(row.cells) else [], len(row.cells))
-        header = row.cells
+        header = row.cells if sum("%" in cell for cell in row.cells) else header
     return None
 
 
@@ -71,7 +71,7 @@ def _errors_column(cells: list[str]) -> int | None:
     """In a row of figures: a label, whole numbers, a percentage, and at least two rates."""
     at = next((at for at, cell in enumerate(cells) if at and cell.strip().endswith("%")), 0)
     wholes = cells[1 : at - 1] if at == _SUMMARY_ERRORS else cells[1:at]
-    fits = _SUMMARY_ERRORS <= at <= min(_AGGREGATE_ERRORS, len(cells) - 3)
+    fits = at in (_SUMMARY_ERRORS, *_AGGREGATE_ERRORS) and at <= len(cells) - 3
     return at if fits and all(_whole(cell) is not None for cell in wholes) else None
 
 
@@ -92,7 +92,10 @@ def _statistic(heading: str) -> str | None:
 def _whole(cell: str) -> int | None:
     """A count or a time in milliseconds, whose thousands a spreadsheet may have grouped."""
     found = re.fullmatch(r"(-?[0-9]{1,19}(?:[.,' \xa0\u202f][0-9]{3}){0,6})(?:[.,]0{1,2})?", cell.strip())
-    return int(re.sub(r"[^-0-9]", "", found[1])) if found else None
+    if found:
+        return int(re.sub(r"[^-0-9]", "", found[1]))
+    value = tables.number(cell.strip(), "")
+    return None if value is None or value % 1 else int(value)
 
 
 def _run(output: Output, row: tables.Row, columns: Columns, samples: int) -> Run:

@@ -23,7 +23,8 @@ def read(output: Output) -> Iterator[Run]:
 
 
 def _is_header(keys: list[str]) -> bool:
-    return {"name", "requestss"} <= set(keys) and bool({"failurecount", "failures", "totalfailurecount"} & set(keys))
+    parts = ("failure", "medianresponsetime")
+    return {"name", "requestss"} <= set(keys) and all(any(part in key for key in keys) for part in parts)
 
 
 def _from_table(output: Output, table: tables.Table) -> Iterator[Run]:
@@ -31,10 +32,8 @@ def _from_table(output: Output, table: tables.Table) -> Iterator[Run]:
     name, rate, kind = table.column("name"), table.column("requests/s"), table.column("type", "method")
     if sent is None or failed is None or name is None or rate is None:
         raise output.error(table.line, "this is Locust's history, second by second. Name its _stats.csv file.")
-    columns = {
-        statistic(heading) if heading.endswith("%") else _NAMED.get(tables.key(heading)): at
-        for at, heading in reversed(list(enumerate(table.header)))
-    }
+    columns = {statistic(heading): at for at, heading in enumerate(table.header) if heading.endswith("%")}
+    columns |= {_NAMED.get(tables.key(heading)): at for at, heading in enumerate(table.header)}
     found = False
     for row in table:
         untyped = kind is None or tables.key(row.cells[kind]) in ("", "none")

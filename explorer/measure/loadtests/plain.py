@@ -20,6 +20,11 @@ _UNITS |= {"millis": "ms", "milliseconds": "ms", "s": "s", "sec": "s", "secs": "
 _FILLERS = {"latency", "lat", "response", "time", "percentile", "pct", "in", "line", "duration", "rt"}
 _WORD = re.compile(r"p?\(?[0-9]+(?:[._,][0-9]+)?\)?(?:th|%)?|[^\W\d_]+")
 _ERRORS = ("error share", "error rate", "error percent", "error pct", "errors", "error", "failures", "failed")
+_OTHER_HEADING = re.compile(
+    r"p\d\d|\d\dth|^9\d|latency|response|median|mean|avg|error|fail|nodes|cluster|servers|replicas|instances"
+    r"|conn|concurr|clients|users|vus|threads|offered|target"
+)
+_SUMS = {"total", "sum", "grandtotal"}
 _NOT_STATED = {"", "na", "null", "none", "nan"}
 
 
@@ -35,6 +40,8 @@ def read(output: Output) -> Iterator[Run]:
     connections = table.column("connections", "concurrency", "clients", "users", "vus", "threads")
     nodes = table.column("nodes", "cluster size", "servers", "replicas", "instances")
     for row in table:
+        if _SUMS & {tables.key(cell) for cell in row.cells}:
+            continue
         requests = _count(table, row, sent)
         errors, error_share = _errors(table, row, failed, requests)
         times = {name: _time(table, row, at, unit) for name, (at, unit) in latency.items() if _is_stated(row, at)}
@@ -60,10 +67,7 @@ def _is_throughput(key: str) -> bool:
 
 def _is_header(keys: list[str]) -> bool:
     """A throughput and one more known column: a sentence that mentions throughput is no header."""
-    others = (
-        r"p\d\d|\d\dth|^9\d|latency|response|median|mean|avg|error|fail|nodes|cluster|conn|concurr|users|offered|target"
-    )
-    known = [key for key in keys if not _is_throughput(key) and re.search(others, key)]
+    known = [key for key in keys if not _is_throughput(key) and _OTHER_HEADING.search(key)]
     return any(map(_is_throughput, keys)) and len(known) >= max(1, len(keys) // 5)
 
 

@@ -139,12 +139,14 @@ def _load_ratio(run: Run, other: Run) -> float:
 def _warnings(runs: list[Run], best: Run, bounds: Bounds) -> Iterator[str]:
     yield from (f"{best.place}: {caution}" for caution in best.cautions)
     if best.error_share is None:
-        yield f"{best.place} does not say how many requests failed, so all count as good."
+        yield f"{best.file} does not say how many requests failed, so all count as good."
     if best.fills_store:
         yield f"{best.place} only inserts, as YCSB's load phase does. Check that it is the workload you mean."
     slow = [name for name in ("p99", "p95", "p50", "mean", UNNAMED) if best.latency_ms.get(name, 0) > SLOW_MS]
     if slow and not bounds.latency_ms:
         yield f"Latency has no bound, and {slow[0]} is {time_words(best.latency_ms[slow[0]])} in {best.place}. Set one."
+    if len(tools := list(dict.fromkeys(run.tool for run in runs))) > 1:
+        yield f"The runs are of several tools ({', '.join(tools)}). Check that they test one system."
     if len(urls := list(dict.fromkeys(run.url for run in runs if run.url))) > 1:
         listed = ", ".join(map(quoted, urls[:3])) + (", ..." if len(urls) > 3 else "")
         yield f"The runs are of {counted(len(urls), 'URL')} ({listed}). Check that they test one system."

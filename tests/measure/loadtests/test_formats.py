@@ -116,6 +116,7 @@ def test_jmeter_without_a_header_says_what_it_assumes():
         "qps\tlatency_p99_us\n1200.5\t12500\n",
         "throughput p99\n1200.5 12.5ms\n",
         "goodput,p99Ms,error_rate\n1200.5,12.5,0.5\n",
+        "name,requests/s,failures,p99_ms\nbig,1200.5,0,12.5\nTotal,9000,0,12.5\n",
         "requests,errors,throughput,99% (ms)\n100,50,2401,12.5\n",
     ],
 )
@@ -166,7 +167,10 @@ def test_several_tools_in_a_file():
         (outputs.JMETER.partition("TOTAL")[0], "TOTAL"),
         ("TOTAL,0,0,0,0,0,0,9223372036854775807,-9223372036854775808,0.000%,.00000,0.00,0.00\n", "made no requests"),
         ("timeStamp,elapsed,label,responseCode\n1,2,a,200\n", "Aggregate Report"),
-        ("Timestamp,Name,Requests/s,Total Failure Count\n1,Aggregated,5,0\n", "_stats.csv"),
+        (
+            "Timestamp,Name,Requests/s,Total Failure Count,Total Median Response Time\n1,Aggregated,5,0,3\n",
+            "_stats.csv",
+        ),
         ("throughput,p99\n100,12\n", "has no unit"),
         ("throughput,p99_ms\n-100,12\n", "negative"),
         ("throughput,p99_ms\nmany,12\n", "not a number"),

@@ -69,6 +69,7 @@ def test_errors_of_an_unknown_share_do_not_pass():
 
 def test_runs_of_different_systems_are_pointed_out():
     assert "2 URLs" in saturation([run(100, url="/a"), run(200, url="/b")], Bounds()).warnings[-1]
+    assert "several tools" in saturation([run(100), run(200, tool="ycsb")], Bounds()).warnings[-1]
 
 
 def test_spellings_of_a_statistic():
