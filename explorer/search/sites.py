@@ -197,7 +197,7 @@ def _meets(objective: Objective | None, chance: float | None) -> bool:
 
 
 def _curves(durations: dict[str, Duration], allowed: dict[str, float]) -> dict[str, Curve]:
-    """Over one span for all sites, which takes in the time allowed and the rise of each site that is anywhere near it."""
+    """Over one span for all sites, which takes in the time allowed and the rise of each site anywhere near it."""
     if not durations:
         return {}
     ends = [duration.hours_for(0.995) or 0.0 for duration in durations.values()]

@@ -1,0 +1,239 @@
+import copy
+import json
+import math
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from explorer import InputError, explore, load
+from explorer.search.clock import running
+from tests.plain_job import every_run, simulate
+
+EXAMPLE = Path(__file__).parents[2] / "specs" / "scientific.yaml"
+
+
+def small(job=None, node=None, wants=None, **tier):
+    """Nodes that each do 1 an hour."""
+    checkpoint = {"storage": {"disk": {"takes": "6min"}}}
+    tier = {"node": "vm", "throughput": 1, "checkpoint": checkpoint} | tier
+    return {
+        "requirements": {"job": {"size": 400, "deadline": "60h"} | (job or {})} | (wants or {}),
+        "nodes": {"vm": {"cost": "100/yr", "mtbf": "100h", "mttr": "1h", "failover": "2min"} | (node or {})},
+        "tiers": {"work": {key: value for key, value in tier.items() if value is not None}},
+    }
+
+
+def random_case(seed):
+    """A spec with a job, and the cost and time of every design that meets all but its deadline."""
+    rng = random.Random(seed)
+    mtbf = {name: rng.choice([200, 900, 5000]) for name in "ab"}
+    speed, contention = {"a": 1.0, "b": rng.uniform(1.5, 3)}, rng.choice([0, 0.03, 0.2])
+    wants = rng.choice(
+        [{}, {}, {"budget": "1500/yr"}, {"availability": "98%"}, {"limits": {"power": 11}}, {"max_corrupt": "0.1%"}]
+    )
+    policy = {"time": "4h", "cost": "40/yr", "fee": "150/yr", "call_cost": 2}
+    if seed % 4 == 3:
+        policy = {"visit": {"call_after": "1..2", "travel": "3h", "work": "1h"}, "call_cost": 5}
+    zones = {"zones": {"count": 2, "mtbf": "1000h", "mttr": "9h"}} if seed % 5 == 4 else {}
+    raw = {
+        "requirements": {"budget": "1e9/yr"} | wants,
+        "nodes": {
+            name: {"cost": f"{cost}/yr", "spare_cost": f"{cost // 3}/yr", "mtbf": f"{mtbf[name]}h", "startup": "9min"}
+            | {"failover": "1min", "uses": {"power": 1 + (name == "b")}}
+            for name, cost in (("a", 100), ("b", rng.randrange(150, 320)))
+        },
+        "deployments": {"rack": zones},
+        "repair_policies": {"slow": {"time": "30h", "crews": 1 + seed % 2}, "fast": policy},
+        "transient_faults": {"rate": "0.002/h", "corrupt_recovery": "6h", "crash_recovery": "1min"},
+        "hardening": {"none": {"corrupt": "25%", "crash": "10%"}, "hard": {"throughput": "80%", "crash": "50%"}},
+        "tiers": {
+            "work": {
+                "active": "1..9",
+                "spares": "0..2",
+                "needed": "all",
+                "options": [{"node": n, "throughput": {"per_node": speed[n], "contention": contention}} for n in "ab"],
+            }
+        },
+    }
+    kinds = [(name, hardening) for name in "ab" for hardening in ("none", "hard")]
+    rates = {kind: 1 / mtbf[kind[0]] + 0.002 * (0.1 if kind[1] == "none" else 0.5) for kind in kinds}
+    speeds = {
+        (name, how): lambda n, each=speed[name] * (1 if how == "none" else 0.8): each * n / (1 + contention * (n - 1))
+        for name, how in kinds
+    }
+    low, price = rng.choice([0.01, 3]), rng.randrange(0, 200)
+    runs = every_run(raw, 500, rates, speeds, [(0.1, 0.05, 0), (0.05, 0, price)], (low, 8))
+    spec = copy.deepcopy(raw)
+    storage = {"central": {"takes": "6min", "per_node": "3min"}, "peer": {"takes": "3min", "cost": f"{price}/yr"}}
+    spec["tiers"]["work"]["checkpoint"] = {"every": f"{low}h..8h", "storage": storage}
+    deadline = min(hours for _, hours in runs) * rng.choice([0.9, 1.02, 1.2, 1.5, 2, 3])
+    spec["requirements"] = wants | {"job": {"size": 500, "deadline": f"{deadline}h"}}
+    return spec, runs, deadline
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_agrees_with_brute_force(seed):
+    spec, runs, deadline = random_case(seed)
+    result, in_time = explore(spec), [(round(cost, 6), hours) for cost, hours in runs if hours <= deadline]
+    assert result.status == ("optimal" if in_time else "infeasible")
+    if in_time:
+        assert (result.best.cost, result.best.job_hours) == pytest.approx(min(in_time), rel=1e-5)
+        assert result.best in result.front
+    else:
+        assert result.diagnosis
+    cost, hours = np.array([(design.cost, design.job_hours) for design in result.front]).T
+    assert (np.diff(cost) > 0).all()
+    assert (np.diff(hours) < 0).all()
+    for own_cost, own_hours in runs:
+        assert own_hours > 1e14 or ((cost <= own_cost * (1 + 1e-6)) & (hours <= 1.01 * own_hours)).any()
+    for point in zip(cost, hours, strict=True):
+        assert np.isclose(runs, point, rtol=1e-5).all(axis=1).any()
+
+
+def test_job_time_agrees_with_a_simulation():
+    checkpoint = {"every": "2h", "storage": {"disk": {"takes": "2min", "per_node": "30s"}}}
+    result = explore(small({"deadline": "100h"}, active=8, spares=0, checkpoint=checkpoint))
+    played = simulate(8, 100, 1, 25, 2.1, 4000)
+    assert result.best.job_hours == pytest.approx(played.mean(), abs=4 * played.std() / math.sqrt(len(played)))
+    time = result.job_time
+    assert (time.work_hours, time.checkpoint_hours) == pytest.approx((50, 2.5))
+    assert time.work_hours + time.checkpoint_hours + time.lost_hours + time.down_hours == pytest.approx(
+        result.best.job_hours
+    )
+
+
+def test_rare_failures_give_the_square_root_interval():
+    best = explore(small({"size": 1e7, "deadline": "1e7h"}, {"mtbf": "1e6h"}, active=4, spares=0)).best
+    assert best.tiers["work"].checkpoint.every_hours == pytest.approx(math.sqrt(2 * 0.1 / 4e-6), rel=1e-3)
+
+
+def test_without_a_checkpoint_a_failure_loses_the_whole_job():
+    best = explore(small({"size": 40}, checkpoint=None, active=2, spares=0)).best
+    assert best.tiers["work"].checkpoint is None
+    assert best.job_hours == pytest.approx(math.expm1(0.02 * 20) / 0.02 * 1.01**2)
+
+
+def test_nodes_that_never_fail_write_one_checkpoint():
+    spec = small() | {"components": {"box": {"cost": "100/yr"}}, "nodes": {"vm": {"stack": ["box"]}}}
+    best = explore(spec).best
+    assert (best.cost, best.job_hours) == pytest.approx((700, 400 / 7 + 0.1))
+
+
+def test_storage_is_part_of_the_tiers_cost():
+    result = explore(small(checkpoint={"storage": {"disk": {"cost": "7/yr"}}}, spares=0))
+    tier = result.best.tiers["work"]
+    assert result.best.cost == tier.cost == 100 * tier.active + 7
+    assert result.breakdown.tiers["work"].expenses == {"nodes": 100 * tier.active, "storage": 7}
+
+
+def test_the_default_range_follows_the_deadline():
+    job, node = {"size": 4000}, {"mtbf": "2000h"}
+    default, wide = explore(small(job, node)), explore(small(job, node, active="1..400"))
+    assert default.best == wide.best
+    assert default.best.tiers["work"].active > 4000 / 60
+    assert not default.warnings
+
+
+def test_the_edge_of_the_default_range_is_reported():
+    result = explore(small({"size": 600}, {"mtbf": "2000h", "mttr": "60h"}, spares=0))
+    assert result.status == "infeasible"
+    assert "active = 32 is the edge" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        small({"size": 1e9}, checkpoint=None),
+        small(node={"mtbf": "1s"}, active="1..20"),
+        small(node={"mttr": "1e6yr"}, active="3..5", spares=0),
+    ],
+)
+def test_a_job_that_can_never_finish_says_so(spec):
+    result = explore(spec)
+    assert (result.status, result.front) == ("infeasible", [])
+    assert "never finishes" in result.diagnosis[0].reason
+    json.loads(result.to_json(), parse_constant=pytest.fail)
+
+
+def test_a_deadline_out_of_reach_gets_one_that_is_not():
+    result = explore(small({"deadline": "1h"}, active="1..10"))
+    assert result.closest.job_hours <= 1.01 * result.front[-1].job_hours
+    assert "widen tiers.work.active" in result.diagnosis[0].remedies[0]
+    later = result.diagnosis[0].remedies[-1].split()[-1].removesuffix(".")
+    assert explore(small({"deadline": later}, active="1..10")).status == "optimal"
+
+
+def test_a_budget_in_the_way_is_named():
+    needed = explore(small()).best.cost
+    (finding,) = explore(small(wants={"budget": "500/yr"})).diagnosis
+    assert (finding.requirement, finding.remedies[0]) == ("budget", f"Raise requirements.budget to {needed:,.0f}/yr.")
+
+
+def test_free_spares_stop_once_they_gain_little():
+    best = explore(small(node={"spare_cost": 0}, spare_mode="cold")).best
+    assert 1 <= best.tiers["work"].spares <= 2
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        (small(throughput=None), '"throughput" is missing'),
+        (small(checkpoint={"storage": {}}), "no place to write"),
+        (small() | {"tiers": {"work": {"service": "batch", "availability": "99%"}}}, "needs nodes"),
+    ],
+)
+def test_a_tier_that_cannot_run_a_job_is_refused(spec, message):
+    with pytest.raises(InputError, match=message):
+        explore(spec)
+
+
+def test_every_design_and_storage_can_be_ranked():
+    storage = {"disk": {"takes": "6min"}, "ssd": {"takes": "1min", "cost": "50/yr"}}
+    result = explore(small(active="6..9", spares=0, checkpoint={"storage": storage}), rank="all")
+    assert sorted(design.cost for design in result.ranking) == list(range(600, 1000, 50))
+    assert all(design.meets_target == (design.job_hours <= 60) for design in result.ranking)
+    assert [design.distance for design in result.ranking] == sorted(design.distance for design in result.ranking)
+
+
+def test_an_alternative_is_the_best_design_with_that_choice():
+    spec = small(node={"spare_cost": "30/yr", "mttr": "5h"})
+    (other,) = explore(spec, explain=True).alternatives
+    spec["tiers"]["work"]["spares"] = 0
+    assert (other.choice, other.design) == ("no redundancy", explore(spec).best)
+
+
+def test_optuna_falls_back_to_the_exact_search():
+    result = explore(small(), search="optuna")
+    assert result.best == explore(small()).best
+    assert "Optuna was not used" in result.warnings[0]
+
+
+def test_a_stopped_search_claims_no_more_than_it_knows(monkeypatch):
+    optimum = explore(small()).best.cost
+    monkeypatch.setattr("explorer.search.job.GRACE", -1)
+    with running() as clock:
+        clock.interrupt()
+        result = explore(small())
+    assert (result.status, result.best) == ("best_found", None)
+    assert 0 < result.lower_bound <= optimum
+    assert "Ctrl-C stopped the search" in result.warnings[0]
+    monkeypatch.setattr("explorer.search.job.GRACE", 100)
+    assert explore(small(), time_limit=1e-9).best.cost == optimum
+
+
+def test_the_example_is_proven_from_few_solved_designs():
+    result = explore(load(EXAMPLE))
+    assert result.status == "optimal"
+    assert result.search.solved < result.search.designs / 1000
+    assert {design.tiers["computation"].node for design in result.front} == {"rH", "rI"}
+    assert {design.tiers["computation"].checkpoint.storage for design in result.front} == {"central", "peer"}
+
+
+def test_the_terminal_and_the_page_show_the_job(cli, tmp_path):
+    (tmp_path / "job.json").write_text(json.dumps(small()))
+    status, out, _ = cli(tmp_path / "job.json", "--report", tmp_path)
+    assert status == 0
+    assert all(heading in out for heading in ("Where the job's time goes", "The price of time", "cost and time"))
+    assert "Cost against completion time" in (tmp_path / "report.html").read_text()
