@@ -137,8 +137,9 @@ def test_the_default_range_follows_the_deadline():
 
 
 def test_the_edge_of_the_default_range_is_reported():
-    result = explore(small({"size": 600}, {"mtbf": "2000h", "mttr": "60h"}, spares=0))
-    assert result.status == "infeasible"
+    # Ten nodes fall just short, so base is 11; free nodes are then taken up to 2 × 11 + 10.
+    result = explore(small({"size": 600}, {"cost": 0, "mtbf": "2000h"}, spares=0))
+    assert result.best.tiers["work"].active == 32
     assert "active = 32 is the edge" in result.warnings[0]
 
 

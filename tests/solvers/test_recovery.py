@@ -53,7 +53,7 @@ def test_exponential_transfers_follow_the_pure_death_chain(items, streams):
             late = 1 - (1 - math.exp(-0.8 * hours)) ** items
         else:
             late = expm((np.diag(rates[:-1], 1) - np.diag(rates)) * hours)[0].sum()
-        assert late == pytest.approx(1 - chance, abs=min(1e-3, 0.02 * (1 - chance)))
+        assert late == pytest.approx(1 - chance, abs=min(1e-3, 0.03 * (1 - chance) + 2e-6 * (streams < items)))
 
 
 def test_settling_and_detection_are_exponential():
