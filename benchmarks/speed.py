@@ -26,6 +26,7 @@ import stormpy
 import surpyval
 import yaml
 from repyability import RepairableRBD
+from stormpy import developer
 
 import explorer
 from benchmarks import workloads
@@ -188,7 +189,7 @@ def allocate(blocks: dict[str, tuple[int, int, int]]) -> Any:
 
 
 def main() -> None:
-    stormpy.set_loglevel_error()
+    developer.set_log_level(developer.LogLevel.ERROR)
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in ("numpy", "stormpy", "repyability"))
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {versions}\n")
     print("| Work | explore | Against | Ratio | Target |\n|---|--:|---|--:|---|")

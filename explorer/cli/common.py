@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -32,6 +32,17 @@ seed_option = click.option(
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run sweeps and draws on this Dask cluster, not on this machine's cores."
 )
+plot_option = click.option(
+    "--plot", metavar="FILE.svg", type=click.Path(path_type=Path), help="Save the chart of the front."
+)
+
+
+def report_option(
+    purpose: str = "Write the HTML page, CSV and JSON to DIR (default reports/).",
+) -> Callable[[Any], Any]:
+    return click.option(
+        "--report", is_flag=False, flag_value="reports", metavar="[DIR]", type=click.Path(path_type=Path), help=purpose
+    )
 
 
 def load_spec(path: Path, assignments: Sequence[str]) -> "Spec":

@@ -31,15 +31,8 @@ def write_reports(result: "Result", directory: Path | None, plot: Path | None, s
 
 @click.command(no_args_is_help=True)
 @click.argument("saved", metavar="RESULT.json", type=click.Path(path_type=Path, readable=False))
-@click.option(
-    "--report",
-    is_flag=False,
-    flag_value=DIRECTORY,
-    metavar="[DIR]",
-    type=click.Path(path_type=Path),
-    help="Write the HTML page, CSV and JSON to DIR (default reports/).",
-)
-@click.option("--plot", metavar="FILE.svg", type=click.Path(path_type=Path), help="Save the chart of the front.")
+@common.report_option()
+@common.plot_option
 def command(saved: Path, report: Path | None, plot: Path | None) -> None:
     """Draw the HTML report again from a result saved by --json or --report.
 

@@ -47,15 +47,8 @@ def _seconds(_context: click.Context, _option: click.Parameter, value: str | Non
     help="Rank the designs near the target (default), or all of a small space.",
 )
 @click.option("--explain", is_flag=True, help="Say why each other node, deployment, strategy and policy lost.")
-@click.option(
-    "--report",
-    is_flag=False,
-    flag_value="reports",
-    metavar="[DIR]",
-    type=click.Path(path_type=Path),
-    help="Write the HTML page, CSV and JSON to DIR (default reports/).",
-)
-@click.option("--plot", metavar="FILE.svg", type=click.Path(path_type=Path), help="Save the chart of the front.")
+@common.report_option()
+@common.plot_option
 @click.option(
     "--search",
     type=click.Choice(["exhaustive", "optuna"]),
@@ -92,6 +85,10 @@ def command(
     """
     if not spec.suffix and not spec.exists() and (guess := suggestion(str(spec), COMMANDS)).startswith("Did"):
         raise InputError(Problem(f"no such file or command. {guess}", str(spec)))
+    if plot:
+        from explorer.report.writing import check_plot_name
+
+        check_plot_name(plot)
     loaded = common.load_spec(spec, assignments)
 
     from explorer.search.run import solve

@@ -12,14 +12,7 @@ from explorer.cli import common
 @common.spec_argument
 @common.set_option
 @common.json_option
-@click.option(
-    "--report",
-    is_flag=False,
-    flag_value="reports",
-    metavar="[DIR]",
-    type=click.Path(path_type=Path),
-    help="Write the report, with its tornado chart, to DIR (default reports/).",
-)
+@common.report_option("Write the report, with its tornado chart, to DIR (default reports/).")
 @common.seed_option
 def command(spec: Path, assignments: tuple[str, ...], as_json: bool, report: Path | None, seed: int) -> int:
     """Rank SPEC's inputs by their effect on the chosen design's downtime.

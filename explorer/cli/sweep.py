@@ -29,14 +29,7 @@ LINE_EVERY = 2.0  # seconds between lines of progress, where standard error is n
 )
 @common.set_option
 @common.json_option
-@click.option(
-    "--report",
-    is_flag=False,
-    flag_value="reports",
-    metavar="[DIR]",
-    type=click.Path(path_type=Path),
-    help="Where to write the map, the CSV and the JSON. Default: reports/, or nowhere with --json.",
-)
+@common.report_option("Where to write the map, the CSV and the JSON. Default: reports/, or nowhere with --json.")
 @common.seed_option
 @common.scheduler_option
 def command(

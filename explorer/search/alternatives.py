@@ -17,7 +17,7 @@ from explorer.search.problem import TOLERANCE, Outcome, Problem
 from explorer.solvers.tiers import Counts
 from explorer.space.tier import Ranges, TierSpace, Variant
 
-TIER_SEARCHES = 400
+TIER_SEARCHES = 1000
 """Alternatives are searched, likeliest first, until their number times the tiers reaches this. The rest get a bound."""
 
 # By whether there are extra active nodes, and spares.
@@ -26,7 +26,7 @@ STRATEGIES = {(False, False): "no redundancy", (True, False): "ARA", (False, Tru
 
 def alternatives(problem: Problem, best: Outcome, pools: list[Pool]) -> list[Alternative]:
     describer, whole = Describer(problem), Search(problem, problem.goal, pools)
-    elsewhere = whole.least_cost_without()
+    least_costs = whole.least_costs()
     found: list[Alternative] = []
     open_questions = []
     for name, number in describer.order.items():
@@ -34,13 +34,15 @@ def alternatives(problem: Problem, best: Outcome, pools: list[Pool]) -> list[Alt
         for axis, choice, rows, ranges in _losers(pool, best):
             alternative = Alternative(tier=name, axis=axis, choice=choice)
             if len(rows):
-                open_questions.append((elsewhere[number] + pool.cost[rows].min(), len(found), number, rows, ranges))
+                open_questions.append((least_costs[number][rows].min(), len(found), number, rows, ranges))
             found.append(replace(alternative, reason="no allowed number of nodes carries the load"))
 
     stopped = False
     for turn, (least, place, number, rows, ranges) in enumerate(sorted(open_questions, key=lambda item: item[:2])):
         bound = tidy(max(least - best.cost, 0.0)) if problem.goal.down is not None and math.isfinite(least) else None
         found[place] = replace(found[place], extra_cost=bound, reason="not searched in full")
+        if math.isinf(least):
+            found[place] = replace(found[place], reason="it cannot meet the target")
         if not stopped and turn * len(pools) < TIER_SEARCHES:
             narrowed = [*pools[:number], pools[number].only(rows, ranges), *pools[number + 1 :]]
             try:

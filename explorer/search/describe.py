@@ -7,12 +7,26 @@ from explorer.result.explanation import Check, Unit
 from explorer.search.problem import TOLERANCE, Outcome, Problem
 from explorer.space import sizing
 from explorer.space.classes import preventive_hours
-from explorer.space.tier import TierChoice
+from explorer.space.tier import TierChoice, TierSpace
 
 
 def tidy(cost: float) -> float:
     """A cost without the noise that summing leaves in its last digits."""
     return float(f"{cost:.13g}")
+
+
+def choices_like(tier: TierSpace, design: TierDesign) -> list[TierChoice]:
+    """The way back: the tier's designs that would be described so. Two options may differ in nothing that is named."""
+    active, spares = design.active or 0, design.spares or 0
+    named = (design.node, design.service, design.deployment, design.repair, design.hardening, design.spare_mode)
+    return [
+        TierChoice(number, active, spares)
+        for number, v in enumerate(tier.variants)
+        if (v.offer.node, v.offer.option.service, *v[1:5]) == named
+        and (v.zones, v.base <= active) == (design.zones, True)
+        and (not design.checkpoint or design.checkpoint.storage in getattr(v.offer.option.checkpoint, "storage", ()))
+        and design.call_after == (min(v.call_after, active + spares) if isinstance(v.call_after, int) else v.call_after)
+    ]
 
 
 class Describer:

@@ -94,14 +94,16 @@ class Search:
         front = self.front(0.02, depth)
         return self.prove(front), front
 
-    def least_cost_without(self) -> list[float]:
-        """For each tier, a lower bound on what the others cost in any design that meets the target."""
-        known = [
-            pool.points(pool.at(INHERITED, BOUNDED, SOLVED, TOO_LARGE), self.columns & False) for pool in self.pools
-        ]
+    def least_costs(self) -> list[Floats]:
+        """For each pool's every entry, a lower bound on the cost of a design that uses it and meets the target."""
+        known = [p.points(p.at(INHERITED, BOUNDED, SOLVED, TOO_LARGE), self.columns & False) for p in self.pools]
         relaxation = Relaxation([points[frontier(points, Slack())] for points in known])
         room, tier = minus_log_up(np.array((self.goal.down or 1.0) * TOLERANCE)), np.arange(len(known))
-        return [float(np.interp(room, *relaxation.curve(tier != left_out))) for left_out in tier]
+        return [
+            pool.cost
+            + np.interp(room - minus_log_up(pool.down.min(axis=1)), *relaxation.curve(tier != pool.tier), left=np.inf)
+            for pool in self.pools
+        ]
 
     def lower_bound(self) -> float:
         """From the bounds so far: the least cost of meeting the target or, with none, the least unavailability."""

@@ -14,11 +14,13 @@ from scipy.interpolate import CubicSpline
 from explorer.result.design import Design, TierDesign
 from explorer.result.result import Result
 from explorer.search.clock import Clock
+from explorer.search.describe import choices_like
 from explorer.search.evaluation import BoundError
 from explorer.search.problem import Problem
 from explorer.solvers.tiers import Floats, in_series
 from explorer.space.job import sized
 from explorer.space.service import Choice
+from explorer.space.sizing import overlap
 from explorer.space.tier import TierChoice, TierSpace
 from explorer.spec.model import Spec
 from explorer.spec.values import Span
@@ -175,14 +177,7 @@ class Curves:
 
 
 def _matching(tier: TierSpace, design: TierDesign) -> Iterator[TierChoice]:
-    active, spares = design.active or 0, design.spares or 0
-    fields = ("deployment", "repair", "hardening", "spare_mode", "zones")
-    for number, variant in enumerate(tier.variants):
-        if (
-            (variant.offer.node, variant.offer.option.service) == (design.node, design.service)
-            and all(getattr(variant, field) == getattr(design, field) for field in fields)
-            and variant.call_after == design.call_after
-            and any(low <= active <= high for low, high in variant.active)
-            and any(low <= spares <= high for low, high in variant.spares)
-        ):
-            yield TierChoice(number, active, spares)
+    for choice in choices_like(tier, design):
+        variant = tier.variants[choice.variant]
+        if overlap(variant.active, ((choice.active,) * 2,)) and overlap(variant.spares, ((choice.spares,) * 2,)):
+            yield choice

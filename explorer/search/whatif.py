@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.result.design import Design, TierDesign
 from explorer.search.clock import Clock
+from explorer.search.describe import choices_like
 from explorer.search.evaluation import BoundError, Evaluator
 from explorer.search.problem import Problem
 from explorer.search.workers import Workers
@@ -188,16 +189,7 @@ def choice_of(problem: Problem, design: Design) -> Choice:
 
 
 def _tier_choice(problem: Problem, tier: TierSpace, design: TierDesign) -> TierChoice:
-    active, spares = design.active or 0, design.spares or 0
-    named = (design.node, design.service, design.deployment, design.repair, design.hardening, design.spare_mode)
-    alike = [
-        TierChoice(number, active, spares)
-        for number, v in enumerate(tier.variants)
-        if (v.offer.node, v.offer.option.service, *v[1:5]) == named
-        and (v.zones, v.base <= active) == (design.zones, True)
-        and (not design.checkpoint or design.checkpoint.storage in getattr(v.offer.option.checkpoint, "storage", ()))
-        and design.call_after == (min(v.call_after, active + spares) if isinstance(v.call_after, int) else v.call_after)
-    ]
+    alike, active = choices_like(tier, design), design.active or 0
     if len(alike) == 1:
         return alike[0]
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel
 
 from explorer.spec.document import Path
+from explorer.spec.families import twins
 from explorer.spec.model import Spec
 from explorer.spec.values import Span, Uncertain
 
@@ -51,7 +52,9 @@ class Input(NamedTuple):
 
 def inputs_of(spec: Spec) -> list[Input]:
     """Every input above 0, in an order that does not depend on the file's."""
-    return sorted(_walk(spec, (), "", None), key=lambda found: found.key)
+    # The members of a family of node types share one value, which is one input.
+    distinct = (found for found in _walk(spec, (), "", None) if twins(spec, found.path)[0] == found.path)
+    return sorted(distinct, key=lambda found: found.key)
 
 
 def _walk(value: Any, path: Path, key: str, unit: Unit | None) -> Iterator[Input]:
@@ -78,6 +81,7 @@ def _walk(value: Any, path: Path, key: str, unit: Unit | None) -> Iterator[Input
 
 def substituted(spec: Spec, values: Mapping[Path, float]) -> Spec:
     """The spec with these inputs changed. Nothing is read or checked again."""
+    values = {twin: value for path, value in values.items() for twin in twins(spec, path)}
     changed: Spec = _replaced(spec, values) if values else spec
     return changed
 

@@ -14,6 +14,7 @@ from explorer.space.service import Space
 from explorer.space.tier import TierSpace, Variant
 from explorer.spec import limits
 from explorer.spec.document import Path
+from explorer.spec.families import twins
 from explorer.spec.model import Option, Spec
 from explorer.spec.options import deployments_of, layers_of, offers_of
 from explorer.spec.units import Runs
@@ -40,8 +41,9 @@ class Scenarios:
         self._known: dict[tuple[Any, ...], Any] = {}
         self._below: dict[Path, list[int]] = {}
         for column, given in enumerate(inputs):
-            for length in range(1, len(given.path) + 1):
-                self._below.setdefault(given.path[:length], []).append(column)
+            for path in twins(space.spec, given.path):
+                for length in range(1, len(path) + 1):
+                    self._below.setdefault(path[:length], []).append(column)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -26,7 +26,8 @@ def _differences(design: Design, chosen: Design) -> str:
 def front(result: Result) -> Parts:
     if not (best := result.best) or not best.tiers or best.job_hours is not None or not best.unavailability:
         return
-    aim, rows = result.target or best.unavailability, []
+    with_margin = result.confidence and result.confidence.required
+    aim, rows = (not with_margin and result.target) or best.unavailability, []
     for label, allowed in (("one nine less", min(10 * aim, 1.0)), ("chosen", aim), ("one nine more", aim / 10)):
         design = best if label == "chosen" else words.cheapest_within(result.front, allowed)
         if design is None and allowed < 1e-9 and result.front[-1].unavailability <= 1e-9:
