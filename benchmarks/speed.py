@@ -189,7 +189,7 @@ def allocate(blocks: dict[str, tuple[int, int, int]]) -> Any:
 
 
 def main() -> None:
-    developer.set_log_level(developer.LogLevel.ERROR)
+    developer.set_log_level(developer.LogLevel.ERR)
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in ("numpy", "stormpy", "repyability"))
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {versions}\n")
     print("| Work | explore | Against | Ratio | Target |\n|---|--:|---|--:|---|")

@@ -52,7 +52,7 @@ Only 0 needs no unit. `6m` and `1:30` are ambiguous, and refused. |
 
 Where the tables below say "or uncertain", a value may be `{low: 60d, high: 200d}`: the 5th and 95th percentiles of a
 log-normal. It is read as its median unless `requirements.confidence` is set. Where they say "or measured", a mapping
-names the [load tests](loadtests.md), [price list](prices.md) or [incident log](incidents.md) to read the value from,
+names the [load tests](load-tests.md), [price list](prices.md) or [incident log](incidents.md) to read the value from,
 with paths relative to the spec. [uncertainty.md](uncertainty.md) has more on uncertain values.
 
 These words cannot be names: `none` for a policy; `hot` and `cold` for a component; and for a deployment,
