@@ -54,7 +54,7 @@ def _exhaust(problem: Problem, found: Found, pools: list[Pool], settings: Settin
         return
     _ensure_design(problem, found, pools)
     if reserve and not clock.stopped:
-        from explorer.search.sampling import sample
+        from explorer.search.sampled.sampling import sample
 
         attempt(problem, pools, Clock(reserve / 5, clock.progress, clock), lambda: tighten(problem, found, pools))
         attempt(problem, pools, clock, lambda: sample(problem, found, None, settings.seed))
@@ -63,7 +63,7 @@ def _exhaust(problem: Problem, found: Found, pools: list[Pool], settings: Settin
 
 
 def _sample(problem: Problem, found: Found, pools: list[Pool], settings: Settings) -> None:
-    from explorer.search.sampling import sample
+    from explorer.search.sampled.sampling import sample
 
     clock, found.method = problem.clock, "optuna"
 

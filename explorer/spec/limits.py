@@ -17,5 +17,10 @@ PROBLEMS = 100
 """Faults listed at once."""
 SUGGESTIONS = 20
 """Unknown names for which the nearest known one is looked for, which is slow."""
+SITES = 100
+IMAGES = 1_000_000
+QUEUED_IMAGES = 10_000
+LEAST_SUCCESS = 0.01
+RATE_SPREAD = 10
 LARGEST_NUMBER = 1e15
 SMALLEST_NUMBER = 1e-30

@@ -10,8 +10,8 @@ import pytest
 
 import explorer
 from explorer.result.loading import load_result
-from explorer.search import confident_tiers, draws
 from explorer.search.problem import Problem
+from explorer.search.uncertain import confident_tiers, draws
 from explorer.space.inputs import substituted
 from explorer.space.tier import TierChoice, as_ranges
 

@@ -213,14 +213,14 @@ def test_optuna_falls_back_to_the_exact_search():
 
 def test_a_stopped_search_claims_no_more_than_it_knows(monkeypatch):
     optimum = explore(small()).best.cost
-    monkeypatch.setattr("explorer.search.job.GRACE", -1)
+    monkeypatch.setattr("explorer.search.jobs.run.GRACE", -1)
     with running() as clock:
         clock.interrupt()
         result = explore(small())
     assert (result.status, result.best) == ("best_found", None)
     assert 0 < result.lower_bound <= optimum
     assert "Ctrl-C stopped the search" in result.warnings[0]
-    monkeypatch.setattr("explorer.search.job.GRACE", 100)
+    monkeypatch.setattr("explorer.search.jobs.run.GRACE", 100)
     assert explore(small(), time_limit=1e-9).best.cost == optimum
 
 

@@ -8,7 +8,7 @@ from explorer.result.loading import load_result
 from explorer.search.problem import Problem
 from explorer.search.run import solve
 from explorer.search.settings import Settings
-from explorer.search.whatif import choice_of
+from explorer.search.uncertain.whatif import choice_of
 from explorer.space.inputs import inputs_of, substituted
 
 CASES = Path(__file__).parent.parent / "cases"

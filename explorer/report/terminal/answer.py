@@ -109,6 +109,8 @@ def _notes(result: Result) -> Iterator[str]:
         if tier.calls_per_year is not None and (tier.call_after or "calls" in parts.tiers[name].expenses):
             visits = f" and {wording.number(tier.visits_per_year, 2)} preventive visits" if tier.visits_per_year else ""
             yield f"{name}: {wording.number(tier.calls_per_year, 2)} calls{visits} a year."
+    if chosen.job_hours is not None:
+        return
     if parts.requests_lost:
         lost = wording.number(parts.requests_lost * 1e6, 2)
         yield f"{lost} in a million requests are lost before a failure is detected, unless clients retry."

@@ -29,7 +29,7 @@ def section(result: Result) -> Section | None:
     curves = sorted(lives.values())
     body = render(
         "sections/failures.html",
-        figures=figures(_figures(parts)),
+        figures=figures(_figures(parts, serves_requests=chosen.job_hours is None)),
         table=_tiers(chosen, parts),
         chart=reliability(curves[:CURVES]).inline(),
         some=len(curves) > CURVES,
@@ -37,7 +37,7 @@ def section(result: Result) -> Section | None:
     return Section("failures", "What to expect in operation", body, link="Operation")
 
 
-def _figures(parts: Breakdown) -> Iterator[Figure]:
+def _figures(parts: Breakdown, *, serves_requests: bool) -> Iterator[Figure]:
     if count := parts.outages_per_year:
         value, unit = (count, "a year") if count >= 0.5 else (1 / count, "years apart")
         yield Figure("Outages", wording.number(value, 2), unit, "from node failures")
@@ -48,7 +48,8 @@ def _figures(parts: Breakdown) -> Iterator[Figure]:
         if parts.requests_lost
         else "the spec gives no detection time"
     )
-    yield Figure("Requests lost", wording.number(parts.requests_lost * 1e6, 2), "in a million", note)
+    if serves_requests:
+        yield Figure("Requests lost", wording.number(parts.requests_lost * 1e6, 2), "in a million", note)
     if parts.survives_zone_loss is not None:
         note = f"zone outages add {wording.downtime(max(parts.zone_unavailability, 0))} a year"
         yield Figure("Survives losing a zone", "Yes" if parts.survives_zone_loss else "No", note=note)

@@ -7,7 +7,7 @@ from explorer.result.explanation import Breakdown, Check
 from explorer.result.job import JobTime
 from explorer.search.breakdown import breakdown
 from explorer.search.describe import Describer, tidy
-from explorer.search.job_search import JobOutcome, JobSearch
+from explorer.search.jobs.search import JobOutcome, JobSearch
 from explorer.search.problem import TOLERANCE
 from explorer.spec.model import Storage
 

@@ -8,8 +8,8 @@ import optuna
 from explorer.result.design import Design
 from explorer.result.result import Result
 from explorer.search.clock import Clock, OutOfTimeError, running
-from explorer.search.intervals import Curves, Intervals, with_intervals, with_preventive
-from explorer.search.sampling import quiet
+from explorer.search.sampled.intervals import Curves, Intervals, with_intervals, with_preventive
+from explorer.search.sampled.sampling import quiet
 from explorer.search.settings import Settings, Solve
 from explorer.spec.model import Spec
 from explorer.spec.options import offers_of

@@ -11,9 +11,9 @@ from explorer.result.result import Result
 from explorer.search.answer import blank
 from explorer.search.describe import tidy
 from explorer.search.problem import TOLERANCE
+from explorer.search.recovery.sites import Sites
 from explorer.search.rounding import rounded
 from explorer.search.settings import Settings, Solve
-from explorer.search.sites import Sites
 from explorer.spec.checks import oddities_of
 from explorer.spec.model import Spec
 

@@ -11,13 +11,13 @@ from explorer.result.explanation import Check, Finding
 from explorer.result.result import Result
 from explorer.result.uncertainty import Confidence
 from explorer.search.clock import OutOfTimeError, running
-from explorer.search.confident_tiers import confident_tiers
 from explorer.search.describe import tidy
-from explorer.search.draws import HIGHEST_CONFIDENCE, MOST_INPUTS, Draws, Verdict, uncertain_inputs
 from explorer.search.fronts import distances
-from explorer.search.pessimism import pinned, try_worse_inputs
 from explorer.search.problem import TOLERANCE
 from explorer.search.settings import Settings, Solve
+from explorer.search.uncertain.confident_tiers import confident_tiers
+from explorer.search.uncertain.draws import HIGHEST_CONFIDENCE, MOST_INPUTS, Draws, Verdict, uncertain_inputs
+from explorer.search.uncertain.pessimism import pinned, try_worse_inputs
 from explorer.search.workers import Workers
 from explorer.spec.model import Spec
 
@@ -72,7 +72,7 @@ def _with_margin(spec: Spec, settings: Settings, solve: Solve, draws: Draws, med
         return _by_pessimism(spec, plain, solve, draws, median)
     if not spec.disaster_recovery:
         return confident_tiers(spec, plain, solve, draws, median)
-    from explorer.search.recovery import explore_recovery
+    from explorer.search.recovery.run import explore_recovery
 
     def tiers_alone(whole: Spec, _: Settings) -> Result:
         tiers = whole.model_copy(update={"disaster_recovery": None})

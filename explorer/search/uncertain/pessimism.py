@@ -8,9 +8,9 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.result.design import Design
-from explorer.search.draws import Draws, at_scores
 from explorer.search.settings import Settings, Solve
-from explorer.search.whatif import choice_of
+from explorer.search.uncertain.draws import Draws, at_scores
+from explorer.search.uncertain.whatif import choice_of
 from explorer.space.classes import preventive_hours
 from explorer.space.inputs import Input, substituted
 from explorer.spec.model import Spec

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.result.design import Design
 from explorer.search.clock import Clock
 from explorer.search.problem import TOLERANCE, Problem
-from explorer.search.whatif import SharingEvaluator, WhatIf, choice_of, problem_of
+from explorer.search.uncertain.whatif import SharingEvaluator, WhatIf, choice_of, problem_of
 from explorer.search.workers import Workers
 from explorer.solvers.tiers import Flags, Floats
 from explorer.space.inputs import Input, inputs_of
@@ -96,7 +96,7 @@ class Draws:
         if not (plan := design.recovery):
             return {}
         if plan not in self._recovery:
-            from explorer.search.whatif_recovery import objectives_met
+            from explorer.search.uncertain.whatif_recovery import objectives_met
 
             self._recovery[plan] = objectives_met(
                 self.spec, plan, self.inputs, self.values[1:], self.clock, self.workers

@@ -16,9 +16,9 @@ from explorer.search.clock import Clock, running
 from explorer.search.describe import tidy
 from explorer.search.diagnosis import without_designs
 from explorer.search.fronts import distances
-from explorer.search.job_describe import JobDescriber
-from explorer.search.job_diagnosis import diagnose
-from explorer.search.job_search import JobOutcome, JobSearch, Question
+from explorer.search.jobs.describe import JobDescriber
+from explorer.search.jobs.diagnosis import diagnose
+from explorer.search.jobs.search import JobOutcome, JobSearch, Question
 from explorer.search.pool import TOO_LARGE
 from explorer.search.problem import TOLERANCE, Problem
 from explorer.search.settings import Settings

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.search.envelopes import Rule
 from explorer.search.problem import TOLERANCE
-from explorer.search.whatif import WhatIf
+from explorer.search.uncertain.envelopes import Rule
+from explorer.search.uncertain.whatif import WhatIf
 from explorer.solvers.tiers import SMALLEST, Counts, Flags, Floats, in_series
 from explorer.space import sizing
 from explorer.space.service import Choice

@@ -12,8 +12,8 @@ import optuna
 from explorer.search.combine import Relaxation, minus_log_up
 from explorer.search.dominance import Points
 from explorer.search.problem import TOLERANCE, Found, Problem
-from explorer.search.proposals import Proposer
-from explorer.search.study import SharedStudy
+from explorer.search.sampled.proposals import Proposer
+from explorer.search.sampled.study import SharedStudy
 from explorer.search.unproven import evaluated, keep
 from explorer.solvers.tiers import Counts
 from explorer.space.tier import TierChoice, as_ranges

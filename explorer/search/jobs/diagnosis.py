@@ -8,8 +8,8 @@ import numpy as np
 
 from explorer import wording
 from explorer.result.explanation import Check, Finding
-from explorer.search.job_describe import JobDescriber
-from explorer.search.job_search import JobOutcome, Question
+from explorer.search.jobs.describe import JobDescriber
+from explorer.search.jobs.search import JobOutcome, Question
 from explorer.search.problem import Goal
 from explorer.search.rounding import rounded, time_words
 

@@ -8,13 +8,13 @@ from explorer.result.design import Design, RankedDesign
 from explorer.result.result import Result
 from explorer.search.answer import answer, every_design
 from explorer.search.clock import Clock, OutOfTimeError
-from explorer.search.draws import Draws
-from explorer.search.ledger import Ledger
-from explorer.search.margin import Margin
-from explorer.search.pessimism import at_intervals, try_worse_inputs
 from explorer.search.problem import TOLERANCE, Found, Outcome, Problem
+from explorer.search.sampled.ledger import Ledger
 from explorer.search.settings import Settings, Solve
-from explorer.search.whatif import choice_of
+from explorer.search.uncertain.draws import Draws
+from explorer.search.uncertain.margin import Margin
+from explorer.search.uncertain.pessimism import at_intervals, try_worse_inputs
+from explorer.search.uncertain.whatif import choice_of
 from explorer.spec.model import Spec
 
 # In the ledger's units: before a design to fall back on is looked for, for the whole proof, and for polishing.

@@ -15,10 +15,9 @@ from explorer.search.problem import TOLERANCE
 from explorer.search.rounding import rounded, time_words
 from explorer.solvers.phase_type import Transfer
 from explorer.solvers.recovery import MOST_SURE, Duration, time_for_all
+from explorer.spec import limits
 from explorer.spec.model import DisasterRecovery, Objective, Site, Spec
 
-MOST_SITES, MOST_IMAGES, MOST_QUEUED = 100, 1_000_000, 10_000
-LEAST_SUCCESS, MOST_SPREAD = 0.01, 10
 SHORTEST_PERIOD = 1 / 3600
 """Between backups, where `backup_every` does not say."""
 CURVE_POINTS = 120
@@ -215,18 +214,21 @@ def _curves(durations: dict[str, Duration], allowed: dict[str, float]) -> dict[s
 def _refuse_past_limits(spec: Spec, plan: DisasterRecovery) -> None:
     queued = plan.images - (plan.streams or plan.images)
     for key, past, message in (
-        ("sites", len(plan.sites) > MOST_SITES, f"the list is past the limit of {MOST_SITES} sites."),
-        ("images", plan.images > MOST_IMAGES, f"{plan.images:,} is past the limit of {MOST_IMAGES:,} images."),
+        ("sites", len(plan.sites) > limits.SITES, f"the list is past the limit of {limits.SITES} sites."),
+        ("images", plan.images > limits.IMAGES, f"{plan.images:,} is past the limit of {limits.IMAGES:,} images."),
         (
             "streams",
-            queued > MOST_QUEUED,
-            f"{queued:,} images would wait for a stream, past the limit of {MOST_QUEUED:,}. Count several as one.",
+            queued > limits.QUEUED_IMAGES,
+            f"{queued:,} images would wait for a stream, past the limit of {limits.QUEUED_IMAGES:,}. "
+            "Count several as one.",
         ),
-        ("success", plan.success < LEAST_SUCCESS, "next to no transfer would arrive. Write 1% or more."),
+        ("success", plan.success < limits.LEAST_SUCCESS, "next to no transfer would arrive. Write 1% or more."),
     ):
         if past:
             raise spec.refuse(("disaster_recovery", key), message)
     for name, site in plan.sites.items():
-        if site.sd > MOST_SPREAD * site.rate * TOLERANCE:
-            message = f"this is past the limit of {MOST_SPREAD} times the rate. Check that the two share one unit."
+        if site.sd > limits.RATE_SPREAD * site.rate * TOLERANCE:
+            message = (
+                f"this is past the limit of {limits.RATE_SPREAD} times the rate. Check their units."
+            )
             raise spec.refuse(("disaster_recovery", "sites", name, "sd"), message)

@@ -12,7 +12,7 @@ from explorer.result.uncertainty import Effect, Limit
 from explorer.search.clock import OutOfTimeError, running
 from explorer.search.problem import TOLERANCE, Problem
 from explorer.search.settings import Settings
-from explorer.search.whatif import WhatIf, choice_of, problem_of
+from explorer.search.uncertain.whatif import WhatIf, choice_of, problem_of
 from explorer.space.inputs import Input, inputs_of
 from explorer.space.scenarios import Scenarios
 from explorer.spec.model import Spec

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.search import envelopes
-from explorer.search.ledger import Entry, Ledger
 from explorer.search.problem import TOLERANCE, Outcome
+from explorer.search.sampled.ledger import Entry, Ledger
+from explorer.search.uncertain import envelopes
 from explorer.solvers.tiers import Floats, in_series
 from explorer.space.service import Choice
 from explorer.space.tier import TierChoice, as_ranges

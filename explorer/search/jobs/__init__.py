@@ -1,0 +1,1 @@
+"""Batch jobs: the cheapest design that finishes within a deadline."""

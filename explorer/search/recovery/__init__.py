@@ -1,0 +1,1 @@
+"""Disaster recovery: the cheapest site and backup period."""

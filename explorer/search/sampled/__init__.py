@@ -1,0 +1,1 @@
+"""The searches that use Optuna: sampling designs, and tuning a preventive interval."""

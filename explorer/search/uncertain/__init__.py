@@ -1,0 +1,1 @@
+"""Inputs that may turn out otherwise: sensitivity, and designs that hold with a given confidence."""
