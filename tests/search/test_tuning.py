@@ -81,6 +81,13 @@ def test_with_a_budget_the_least_downtime_is_tuned(above_least):
     assert result.best.unavailability == pytest.approx(down[cost <= budget].min(), rel=0.005)
 
 
+def test_a_budget_that_fails_is_told_the_least_cost_at_any_interval():
+    cost, _ = grid(*USUAL)
+    result = explore(spec({"budget": f"{cost.min() / 100}/yr"}, USUAL))
+    assert result.best is None
+    assert result.closest.cost == pytest.approx(cost.min(), rel=0.005)
+
+
 def test_two_ranges_share_the_downtime_allowed():
     policies, target = (USUAL, (48, 4000, 0.1, 300)), 2.8e-3
     (cost, down), (other_cost, other_down) = (grid(*policy, points=500) for policy in policies)

@@ -56,14 +56,29 @@ class _Tuner:
                 self._polish(bound)
         except OutOfTimeError:
             self.cut_short = True
-        point = min(self.tried, key=lambda point: _standing(self.tried[point]))
-        result = self.tried[point]
+        point = self._best_point()
+        if not self.tried[point].best and self.settings.diagnose:
+            point = self._point_without_budget() or point
+        result = self._try(dict(zip(self.ranges, point, strict=True)))
         wanted = replace(self.settings, diagnose=self.settings.diagnose and not result.best)
         if wanted != self.plain and not self.clock.stopped:
             final = self.solve(with_intervals(self.spec, dict(zip(self.ranges, point, strict=True))), self.settings)
             if _standing(final) <= _standing(result) or not self.clock.stopped:
                 result = final
         return result, bound
+
+    def _best_point(self) -> tuple[float, ...]:
+        return min(self.tried, key=lambda point: _standing(self.tried[point]))
+
+    def _point_without_budget(self) -> tuple[float, ...] | None:
+        """Where the budget may be what fails, the diagnosis must name the least that would do at any interval."""
+        wants = self.spec.requirements
+        if wants.budget is None or self.clock.stopped:
+            return None
+        cheapest = {"budget": None} | ({"downtime": 1.0} if wants.target is None and not wants.job else {})
+        spec = self.spec.model_copy(update={"requirements": wants.model_copy(update=cheapest)})
+        tuner = _Tuner(spec, self.ranges, self.plain, self.solve, self.clock)
+        return tuner._best_point() if tuner.run()[0].best else None
 
     def _at(self, place: float) -> Intervals:
         return {name: high if place == 1 else low * (high / low) ** place for name, (low, high) in self.ranges.items()}
@@ -147,7 +162,7 @@ def _claimed(spec: Spec, result: Result, bound: Result | None, ranges: dict[str,
     """The result with only the claims that hold for every interval in the ranges."""
     names = ", ".join(ranges)
     if bound and bound.status == "infeasible" and not result.best:
-        note = f"{names}: no preventive interval in the range helps, not even with free visits that take no time."
+        note = f"{names}: no preventive interval in the range meets the requirements, even if visits were free."
         return replace(result, status="infeasible", lower_bound=None, warnings=[*result.warnings, note])
     least = gap = None
     if bound:
