@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from explorer.errors import InputError
 from explorer.errors import Problem as Fault
-from explorer.result.design import RankedDesign
+from explorer.result.design import Design, RankedDesign
 from explorer.result.explanation import Alternative, Effort, Finding, Source
 from explorer.result.result import Result, Status
 from explorer.search.breakdown import breakdown
@@ -72,6 +72,7 @@ def answer(
     front, chosen = front_of(found.front, best), best or closest
     if ranked is None:
         ranked = near_target(front, chosen, problem.goal.down) if chosen else []
+    described = {id(design): describer.design(design) for design in front}
     gap = None
     if best and not found.proven and found.lower_bound is not None:
         figure = best.down if problem.goal.down is None else best.cost
@@ -80,8 +81,12 @@ def answer(
     return replace(
         blank(problem.spec, status),
         best=describer.design(best) if best else None,
-        front=[describer.design(design) for design in front],
-        ranking=_ranking(describer, ranked),
+        front=list(described.values()),
+        ranking=ranking_of(
+            [described.get(id(d)) or describer.design(d) for d in ranked],
+            [d.meets(problem.goal) for d in ranked],
+            problem.spec.downtime_cost,
+        ),
         lower_bound=None if found.proven else found.lower_bound,
         gap=gap,
         closest=describer.design(closest) if closest and not best else None,
@@ -94,20 +99,21 @@ def answer(
     )
 
 
-def _ranking(describer: Describer, designs: list[Outcome]) -> list[RankedDesign]:
-    price, goal = describer.problem.spec.downtime_cost, describer.problem.goal
-    totals = [design.cost + (price or 0.0) * design.down for design in designs]
+def ranking_of(designs: list[Design], meeting: list[bool], downtime_cost: float | None) -> list[RankedDesign]:
+    """Nearest the ideal first, by cost and by downtime or, for a job, its time."""
+    totals = [design.cost + (downtime_cost or 0.0) * design.unavailability for design in designs]
     place = {row: rank for rank, row in enumerate(sorted(range(len(designs)), key=totals.__getitem__), 1)}
+    away = distances(
+        [d.cost for d in designs], [d.unavailability if d.job_hours is None else d.job_hours for d in designs]
+    )
     ranking = [
         RankedDesign(
-            **vars(describer.design(design)),
-            distance=distance,
-            meets_target=design.meets(goal),
-            total_cost=None if price is None else tidy(totals[row]),
-            total_cost_rank=None if price is None else place[row],
+            **vars(design),
+            distance=away[row],
+            meets_target=meeting[row],
+            total_cost=None if downtime_cost is None else tidy(totals[row]),
+            total_cost_rank=None if downtime_cost is None else place[row],
         )
-        for row, (design, distance) in enumerate(
-            zip(designs, distances([d.cost for d in designs], [d.down for d in designs]), strict=True)
-        )
+        for row, design in enumerate(designs)
     ]
     return sorted(ranking, key=lambda design: (design.distance, design.cost))

@@ -166,6 +166,14 @@ def test_a_deadline_out_of_reach_gets_one_that_is_not():
     assert explore(small({"deadline": later}, active="1..10")).status == "optimal"
 
 
+def test_an_availability_out_of_reach_gets_the_highest_that_is_not():
+    # Seven nodes at least, each failing every 100 h and then out for a failover of 2 min.
+    floor = 1 - (1 + 2 / 60 / 100) ** -7
+    result = explore(small(wants={"availability": "99.999%"}))
+    nodes = result.closest.tiers["work"].active
+    assert floor <= result.closest.unavailability <= 1.02 * (1 - (1 + 2 / 60 / 100) ** -nodes)
+
+
 def test_a_budget_in_the_way_is_named():
     needed = explore(small()).best.cost
     (finding,) = explore(small(wants={"budget": "500/yr"})).diagnosis

@@ -9,7 +9,7 @@ import numpy as np
 from explorer import wording
 from explorer.result.explanation import Check, Finding
 from explorer.search.jobs.describe import JobDescriber
-from explorer.search.jobs.search import JobOutcome, Question
+from explorer.search.jobs.search import JobOutcome, JobSearch, Question
 from explorer.search.problem import Goal
 from explorer.search.rounding import rounded, time_words
 
@@ -32,6 +32,7 @@ def diagnose(
         return closest, [*findings, *(_exceeded(check, alone=False) for check in _missed(describer, closest))]
 
     alone = [design for freer in _lifted(goal) if (design := search.prove(replace(wanted, goal=freer)))]
+    alone = [_most_available(search, wanted, design) for design in alone]
     findings = [
         _exceeded(check, alone=bool(alone)) for design in alone or [unbounded] for check in _missed(describer, design)
     ]
@@ -40,6 +41,18 @@ def diagnose(
     closest = front[-1]
     later = f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}."
     return closest, [replace(finding, remedies=[*finding.remedies, later]) for finding in findings]
+
+
+def _most_available(search: JobSearch, wanted: Question, design: JobOutcome) -> JobOutcome:
+    """For a design that misses only the availability target: the one that comes nearest to it, within 1 %."""
+    out_of_reach = wanted.goal.down or math.inf
+    while design.design.down > 1.01 * out_of_reach:
+        halfway = math.sqrt(out_of_reach * design.design.down)
+        if better := search.prove(replace(wanted, goal=replace(wanted.goal, down=halfway))):
+            design = better
+        else:
+            out_of_reach = halfway
+    return design
 
 
 def _lifted(goal: Goal) -> Iterator[Goal]:
@@ -58,6 +71,7 @@ def _exceeded(check: Check, *, alone: bool) -> Finding:
     subject = "the cheapest design that meets the other requirements" if alone else "a design that fits the job"
     together = "" if alone else ", along with the other requirements named here"
     if check.unit == "unavailability":
+        subject = subject.replace("cheapest", "most available")
         reached, allowed = map(wording.availability, (check.reached, check.wanted))
         reason = f"{subject} reaches {reached}, and {allowed} is required. A job's tier needs all its nodes up."
         remedy = f"Lower requirements.availability to {reached}{together}."

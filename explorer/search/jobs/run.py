@@ -10,12 +10,11 @@ from explorer import wording
 from explorer.result.design import RankedDesign
 from explorer.result.explanation import Alternative, Axis, Finding
 from explorer.result.result import Result
-from explorer.search.answer import blank, effort, every_design
+from explorer.search.answer import blank, effort, every_design, ranking_of
 from explorer.search.cautions import cautions
 from explorer.search.clock import Clock, running
 from explorer.search.describe import tidy
 from explorer.search.diagnosis import without_designs
-from explorer.search.fronts import distances
 from explorer.search.jobs.describe import JobDescriber
 from explorer.search.jobs.diagnosis import diagnose
 from explorer.search.jobs.search import JobOutcome, JobSearch, Question
@@ -111,21 +110,8 @@ def _near(front: list[JobOutcome], chosen: JobOutcome | None, deadline: float) -
 
 
 def _ranking(describer: JobDescriber, designs: list[JobOutcome], wanted: Question) -> list[RankedDesign]:
-    price = describer.problem.spec.downtime_cost
-    totals = [design.cost + (price or 0.0) * design.down for design, _, _ in designs]
-    place = {row: rank for rank, row in enumerate(sorted(range(len(designs)), key=totals.__getitem__), 1)}
-    away = distances([design.design.cost for design in designs], [design.hours for design in designs])
-    ranking = [
-        RankedDesign(
-            **vars(describer.design(design)),
-            distance=away[row],
-            meets_target=design.design.meets(wanted.goal) and design.hours <= wanted.hours * TOLERANCE,
-            total_cost=None if price is None else tidy(totals[row]),
-            total_cost_rank=None if price is None else place[row],
-        )
-        for row, design in enumerate(designs)
-    ]
-    return sorted(ranking, key=lambda design: (design.distance, design.cost))
+    meeting = [design.design.meets(wanted.goal) and design.hours <= wanted.hours * TOLERANCE for design in designs]
+    return ranking_of(list(map(describer.design, designs)), meeting, describer.problem.spec.downtime_cost)
 
 
 def _alternatives(describer: JobDescriber, wanted: Question, best: JobOutcome) -> list[Alternative]:

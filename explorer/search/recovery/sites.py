@@ -228,7 +228,5 @@ def _refuse_past_limits(spec: Spec, plan: DisasterRecovery) -> None:
             raise spec.refuse(("disaster_recovery", key), message)
     for name, site in plan.sites.items():
         if site.sd > limits.RATE_SPREAD * site.rate * TOLERANCE:
-            message = (
-                f"this is past the limit of {limits.RATE_SPREAD} times the rate. Check their units."
-            )
+            message = f"this is past the limit of {limits.RATE_SPREAD} times the rate. Check their units."
             raise spec.refuse(("disaster_recovery", "sites", name, "sd"), message)

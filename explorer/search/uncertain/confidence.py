@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from explorer import wording
-from explorer.result.design import Design, RankedDesign
+from explorer.result.design import Design
 from explorer.result.explanation import Check, Finding
 from explorer.result.result import Result
 from explorer.result.uncertainty import Confidence
+from explorer.search.answer import ranking_of
 from explorer.search.clock import OutOfTimeError, running
 from explorer.search.describe import tidy
-from explorer.search.fronts import distances
 from explorer.search.problem import TOLERANCE
 from explorer.search.settings import Settings, Solve
 from explorer.search.uncertain.confident_tiers import confident_tiers
@@ -62,6 +62,10 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
                 result, median, Draws(spec, settings.seed, clock, workers, fresh=True), chosen_on, settings
             )
         except OutOfTimeError:
+            if required and not result.best and not result.diagnosis:
+                reason = f"no design was shown to hold in {wording.percent(required)} of the draws before the stop."
+                unchecked = Finding(requirement="confidence", reason=reason, remedies=["Allow more time."])
+                result = replace(result, diagnosis=[unchecked])
             return _warned(result, f"{clock.cause} came before the design was tried in all draws.")
 
 
@@ -140,23 +144,12 @@ def _threaded(result: Result, own: Result, draws: Draws) -> Result:
     others, budget = list(map(planned, result.front)), draws.spec.requirements.budget
     cheaper = [d for d in others if d.cost * TOLERANCE < best.cost and slow(d) > slow(best)]
     dearer = [d for d in others if best.cost * TOLERANCE < d.cost <= (budget or np.inf) and slow(d) < slow(best)]
-    near, price = [*cheaper[-3:], best, *dearer[:3]], draws.spec.downtime_cost
-    totals = [tidy(design.cost + (price or 0.0) * design.unavailability) for design in near]
-    ranking = []
-    for design, total, away in zip(near, totals, distances([d.cost for d in near], [*map(slow, near)]), strict=True):
-        meets = design is best
+    near, meeting = [*cheaper[-3:], best, *dearer[:3]], []
+    for design in near:
+        meeting.append(design is best)
         with suppress(OutOfTimeError):
-            meets = meets or draws.holds(design)
-        ranking.append(
-            RankedDesign(
-                **vars(design),
-                distance=away,
-                meets_target=meets,
-                total_cost=None if price is None else total,
-                total_cost_rank=None if price is None else 1 + sorted(totals).index(total),
-            )
-        )
-    return replace(result, front=[*cheaper, best, *dearer], ranking=sorted(ranking, key=lambda d: (d.distance, d.cost)))
+            meeting[-1] = meeting[-1] or draws.holds(design)
+    return replace(result, front=[*cheaper, best, *dearer], ranking=ranking_of(near, meeting, draws.spec.downtime_cost))
 
 
 def _judged(result: Result, required: float, verdict: Verdict, draws: Draws) -> Result:

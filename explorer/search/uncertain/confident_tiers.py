@@ -9,9 +9,9 @@ from explorer.result.result import Result
 from explorer.search.answer import answer, every_design
 from explorer.search.clock import Clock, OutOfTimeError
 from explorer.search.problem import TOLERANCE, Found, Outcome, Problem
-from explorer.search.sampled.ledger import Ledger
 from explorer.search.settings import Settings, Solve
 from explorer.search.uncertain.draws import Draws
+from explorer.search.uncertain.ledger import Ledger
 from explorer.search.uncertain.margin import Margin
 from explorer.search.uncertain.pessimism import at_intervals, try_worse_inputs
 from explorer.search.uncertain.whatif import choice_of

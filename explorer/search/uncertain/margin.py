@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from explorer.search.problem import TOLERANCE, Outcome
-from explorer.search.sampled.ledger import Entry, Ledger
 from explorer.search.uncertain import envelopes
+from explorer.search.uncertain.ledger import Entry, Ledger
 from explorer.solvers.tiers import Floats, in_series
 from explorer.space.service import Choice
 from explorer.space.tier import TierChoice, as_ranges
