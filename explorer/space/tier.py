@@ -192,7 +192,8 @@ class TierSpace:
         zones = deployments_of(self.spec)[deployment].zones
         if not zones:
             return [1]
-        return [count for low, high in offer.option.zones or ((1, zones.count),) for count in range(low, high + 1)]
+        offered = ((1, zones.count),)
+        return [n for low, high in sizing.overlap(offer.option.zones or offered, offered) for n in range(low, high + 1)]
 
     def _calls(self, repair: str | None, most_nodes: int) -> list[int | Literal["down"] | None]:
         policy = self.spec.repair_policies.get(repair or "")

@@ -68,7 +68,23 @@ def offers_of(spec: Spec, name: str, faults: Faults | None = None) -> list[Offer
         else:
             for node in option.node:
                 offers += _offers(spec, path, option, node, faults)
+    faults += _too_many_zones(spec, offers)
     return offers
+
+
+def _too_many_zones(spec: Spec, offers: list[Offer]) -> Faults:
+    """Each deployment is searched as far as its zones go, but one of them must go as far as is asked."""
+    asking = [offer for offer in offers if offer.option.zones and offer.placements]
+    places = {name: deployments_of(spec)[name].zones for offer in asking for name, _ in offer.placements}
+    most, widest = max(((zones.count, name) for name, zones in places.items() if zones), default=(1, ""))
+    message = f"{widest} has {most} zones. Ask for no more than that."
+    if not widest:
+        message = "no deployment of this tier has zones. Add zones to one, or remove this key."
+    return [
+        ((*offer.path, "zones"), message)
+        for offer in asking
+        if offer.option.zones and offer.option.zones[-1][1 if widest else 0] > most
+    ]
 
 
 def _offers(spec: Spec, path: Path, option: Option, name: str, faults: Faults) -> list[Offer]:
@@ -130,8 +146,6 @@ def _offer(spec: Spec, path: Path, option: Option, node: str, faults: Faults) ->
     placements: list[tuple[str, str | None]] = []
     for name in _deployments(spec, path, option, node, layers, faults):
         deployment = deployments_of(spec)[name]
-        if deployment.zones and option.zones and option.zones[-1][1] > deployment.zones.count:
-            faults.append(((*path, "zones"), f"{name} has {deployment.zones.count} zones. Ask for no more than that."))
         if deployment.replace is not None or not waits:
             placements.append((name, None))
         elif policies := option.repair or sorted(spec.repair_policies):
@@ -139,13 +153,6 @@ def _offer(spec: Spec, path: Path, option: Option, node: str, faults: Faults) ->
         else:
             remedy = "Give it an mttr, add repair_policies, or write repair: none with a horizon."
             faults.append((path, f"nothing repairs {node} in {name}. {remedy}"))
-    if (
-        option.zones
-        and option.zones[0][0] > 1
-        and placements
-        and not any(deployments_of(spec)[d].zones for d, _ in placements)
-    ):
-        faults.append(((*path, "zones"), f"no deployment of {node} has zones. Add zones to it, or remove this key."))
 
     kept = {"cold": 0, **{layer.name: depth + 1 for depth, layer in enumerate(layers)}, "hot": len(layers)}
     wanted = option.spare_mode or ("cold", *(layer.name for layer in layers[:-1]), "hot")

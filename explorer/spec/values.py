@@ -230,7 +230,8 @@ def _needed(value: object) -> int | str:
 
 
 def _one_or_more(value: object) -> units.Runs:
-    if (runs := units.counts(value))[0][0] < 1:
+    """A range such as 0..8 is read from 1."""
+    if not (runs := tuple((max(low, 1), high) for low, high in units.counts(value) if high)):
         raise ValueError("0 is not possible here. Count from 1.")
     return runs
 

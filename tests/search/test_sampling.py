@@ -83,7 +83,8 @@ def test_a_small_space_is_used_up(requirements, cost, down):
     assert (result.best.cost, result.best.unavailability, result.gap) == (cost, pytest.approx(down), 0)
 
 
-def test_infeasible_is_said_only_with_proof():
+def test_infeasible_is_said_only_with_proof(monkeypatch):
+    monkeypatch.setattr("explorer.search.pool.FEW", 0)  # or these small tiers are solved outright, which is a proof
     proven = explore(small(availability="99.9995%", budget="280/yr"), search="optuna")
     assert proven.status == "infeasible" and proven.diagnosis
     # The published optimum is 97.00%. The bounds leave out the weight limit, so they cannot rule 97.1% out.
