@@ -1,5 +1,6 @@
 """What the commands share: the spec argument, `--set`, `--json`, progress and warnings."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -37,11 +38,23 @@ plot_option = click.option(
 )
 
 
+def _folder(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and os.path.isfile(path):
+        raise click.BadParameter(printable(f"{path} is a file. Give --report a directory, or put it last."))
+    return path
+
+
 def report_option(
     purpose: str = "Write the HTML page, CSV and JSON to DIR (default reports/).",
 ) -> Callable[[Any], Any]:
     return click.option(
-        "--report", is_flag=False, flag_value="reports", metavar="[DIR]", type=click.Path(path_type=Path), help=purpose
+        "--report",
+        callback=_folder,
+        is_flag=False,
+        flag_value="reports",
+        metavar="[DIR]",
+        type=click.Path(path_type=Path),
+        help=purpose,
     )
 
 

@@ -127,7 +127,7 @@ def status_words(result: Result) -> str:
         return "The most available design within the budget, proven" if budget else "The cheapest design, proven"
     if result.best is None:
         return "No design found; one may still exist"
-    if result.gap is None:
+    if result.gap is None or result.gap > 0.995:
         return "The best design found, not proven"
     gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if budget else 'cost'}"
     return f"The best design found, not proven: the optimum is at most {gap}"

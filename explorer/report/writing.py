@@ -13,8 +13,6 @@ from explorer.result.result import Result
 def write_report(result: Result, directory: Path, source: Path | None = None) -> list[Path]:
     """Write the page, the CSV files and the JSON, and return their paths. `source` is never overwritten."""
     page, front, ranking, saved = (directory / n for n in ("report.html", "front.csv", "ranking.csv", "result.json"))
-    if directory.is_file():
-        raise InputError(Problem("this is a file. Give --report a directory.", str(directory)))
     write_text(page, report_page(result))
     write_csv(front, *front_table(result))
     write_csv(ranking, *ranking_table(result))

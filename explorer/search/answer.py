@@ -54,7 +54,13 @@ def every_design(problem: Problem) -> list[Outcome]:
             "Narrow `extra` and `spares`, or leave the flag out."
         )
         raise InputError(Fault(message, key="--rank all"))
-    per_tier = [[TierChoice(*row[:3]) for row in designs_in(tier.ranges).tolist()] for tier in problem.space.tiers]
+    describer, per_tier = Describer(problem), []
+    for number, tier in enumerate(problem.space.tiers):
+        choices = [TierChoice(*row[:3]) for row in designs_in(tier.ranges).tolist()]
+        if problem.space.zones_out:  # two nodes over three zones are the same design as over two
+            problem.exact(number, choices)
+            choices = list({describer.tier(number, choice): choice for choice in choices}.values())
+        per_tier.append(choices)
     return [design for design in problem.outcomes(list(itertools.product(*per_tier))) if not math.isnan(design.down)]
 
 

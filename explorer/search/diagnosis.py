@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from explorer import wording
-from explorer.result.explanation import Cause, Finding
+from explorer.result.explanation import Cause, Check, Finding
 from explorer.search.breakdown import breakdown
 from explorer.search.describe import Describer
 from explorer.search.exhaustive import Search
 from explorer.search.problem import TOLERANCE, Goal, Outcome, Problem
+from explorer.search.rounding import rounded
 from explorer.solvers.bounds import Reach, lower_bounds
 from explorer.solvers.corrections import with_leader
 from explorer.space import sizing
@@ -52,7 +53,7 @@ def without_designs(tier: TierSpace) -> Finding:
     if not load or load >= wanted:
         reason = "no allowed number of active nodes is both enough for `needed` and able to carry the load."
         return Finding(requirement="throughput", tier=tier.name, reason=reason, remedies=["Widen `active` or `extra`."])
-    remedies = [f"Lower requirements.throughput to {wording.number(_round_down(load))}, or offer a faster node."]
+    remedies = [f"Lower requirements.throughput to {wording.number(rounded(load, up=False))}, or offer a faster node."]
     if option_needs := sizing.carrying(offer.option.throughput, min(tier.demand(offer, h) for h in offer.hardening)):
         remedies.insert(0, f"Allow {option_needs[0][0]:,} active nodes in {tier.name}.")
     reason = (
@@ -76,12 +77,17 @@ def diagnose(search: Search, front: list[Outcome]) -> tuple[Outcome | None, list
             return best, findings
 
     lifted = list(_lifted(problem, goal))
-    blocking = [(name, best) for name, freer in lifted[:-1] if (best := _solve(search, freer)[0])]
+    blocking = [
+        (name, _most_frugal(search, goal, freer, best))
+        for name, freer in lifted[:-1]
+        if (best := _solve(search, freer)[0])
+    ]
     best, free_front = _solve(search, lifted[-1][1]) if len(lifted) > 1 else (None, front)
     if best and not blocking:
         blocking = [(lifted[-1][0], best)]
     for name, design in blocking:
-        findings += _exceeded(describer, name, design)
+        settle = [_settle(_most_available(front))] if front else []
+        findings += [replace(f, remedies=[*f.remedies, *settle]) for f in _exceeded(describer, name, design)]
     if not blocking and free_front:
         findings += _too_often_down(describer, _most_available(free_front))
     closest = (
@@ -106,6 +112,28 @@ def _solve(search: Search, goal: Goal) -> tuple[Outcome | None, list[Outcome]]:
     return Search(search.problem, replace(goal, down=goal.down or 1.0), search.pools).best()
 
 
+def _settle(closest: Outcome) -> str:
+    return f"Or accept {wording.availability(closest.down)}, which the closest design reaches."
+
+
+def _most_frugal(search: Search, goal: Goal, freer: Goal, design: Outcome) -> Outcome:
+    """With a limit or max_corrupt lifted, the design that exceeds it least, to three digits."""
+    ceilings, lifted = [goal.corrupt, *goal.uses], [freer.corrupt, *freer.uses]
+    if ceilings == lifted:
+        return design
+    at = next(place for place, most in enumerate(ceilings) if most != lifted[place])
+    too_little, halfway = ceilings[at], False
+    while (used := (design.corrupt, *design.uses)[at]) > 1.001 * too_little:
+        # Halving gets near quickly, and a step just below the best so far ends the search where uses are coarse.
+        ceilings[at] = (too_little + used) / 2 if halfway else used / 1.001
+        if leaner := _solve(search, replace(goal, corrupt=ceilings[0], uses=tuple(ceilings[1:])))[0]:
+            design = leaner
+        else:
+            too_little = ceilings[at] * TOLERANCE
+        halfway = not halfway
+    return design
+
+
 def _lifted(problem: Problem, goal: Goal) -> Iterator[tuple[str | None, Goal]]:
     """The goal without one ceiling, for each ceiling; and last without any."""
     if math.isfinite(goal.cost):
@@ -118,18 +146,25 @@ def _lifted(problem: Problem, goal: Goal) -> Iterator[tuple[str | None, Goal]]:
 
 
 def _exceeded(describer: Describer, lifted: str | None, design: Outcome) -> Iterator[Finding]:
+    subject = f"the {'cheapest' if lifted in ('budget', None) else 'leanest'} design that meets"
+    subject += " the other requirements" if lifted else " the target"
     for check in describer.checks(design):
-        key = f"{check.requirement}.{check.subject}" if check.subject else check.requirement
-        if not check.met and lifted in (key, None):
-            show = wording.percent if check.unit == "share" else wording.number
-            reason = (
-                f"the cheapest design that meets {'the other requirements' if lifted else 'the target'} needs "
-                f"{show(check.reached, 6)}, and {key} allows {show(check.wanted, 6)}."
-            )
-            per = "/yr" if check.unit == "money" else ""
-            together = "" if lifted else ", along with the other limits named here"
-            remedy = f"Raise requirements.{key} to {show(_round_up(check.reached))}{per}{together}."
-            yield Finding(requirement=check.requirement, reason=reason, remedies=[remedy])
+        if not check.met and lifted in (_key(check), None):
+            yield over_its_ceiling(check, subject, alone=bool(lifted))
+
+
+def _key(check: Check) -> str:
+    return f"{check.requirement}.{check.subject}" if check.subject else check.requirement
+
+
+def over_its_ceiling(check: Check, subject: str, *, alone: bool) -> Finding:
+    """For a budget, a limit or max_corrupt that the design called `subject` exceeds."""
+    show = wording.percent if check.unit == "share" else wording.number
+    reason = f"{subject} needs {show(check.reached, 6)}, and {_key(check)} allows {show(check.wanted, 6)}."
+    per = "/yr" if check.unit == "money" else ""
+    together = "" if alone else ", along with the other requirements named here"
+    remedy = f"Raise requirements.{_key(check)} to {show(rounded(check.reached, up=True))}{per}{together}."
+    return Finding(requirement=check.requirement, reason=reason, remedies=[remedy])
 
 
 def _too_corrupt(problem: Problem, least: float) -> Finding:
@@ -140,7 +175,7 @@ def _too_corrupt(problem: Problem, least: float) -> Finding:
         f"time, and {wording.percent(least)} of all requests pass through a corrupt node. More nodes do not help."
     )
     remedies = [
-        f"Raise requirements.max_corrupt to {wording.percent(_round_up(least))}.",
+        f"Raise requirements.max_corrupt to {wording.percent(rounded(least, up=True))}.",
         "Offer a hardening that lets less through, or shorten transient_faults.corrupt_recovery.",
     ]
     return Finding(requirement="max_corrupt", tier=tier.name, reason=reason, remedies=remedies)
@@ -150,7 +185,7 @@ def _too_often_down(describer: Describer, closest: Outcome) -> Iterator[Finding]
     problem, parts = describer.problem, breakdown(describer, closest)
     target = problem.goal.down or 1.0
     own = {name: sum(tier.downtime.values()) for name, tier in parts.tiers.items()}
-    settle = f"Or accept {wording.availability(closest.down)}, which the closest design reaches."
+    settle = _settle(closest)
     if parts.zone_unavailability > min(target, max(own.values())):
         reason = f"outages of zones alone bring {wording.downtime(parts.zone_unavailability)} of downtime a year."
         spread = "Spread over more zones, with enough nodes in each tier to lose one."
@@ -220,14 +255,3 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
             return
     if not found:
         yield "Offer a node that fails less often, or a faster repair and failover together."
-
-
-def _round_up(value: float) -> float:
-    """To three digits, so that the advice still holds as printed."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.ceil(value / unit / TOLERANCE) * unit
-
-
-def _round_down(value: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.floor(value / unit * TOLERANCE) * unit

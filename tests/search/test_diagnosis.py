@@ -38,9 +38,22 @@ def test_the_cause_is_named_and_the_advice_works(case, overrides, requirement, t
     assert words in finding.reason
     assert result.closest
     assert not all(check.met for check in result.checks)
-    (advice,) = settings_advised(finding)
-    followed = explore(load(CASES / f"{case}.yaml", overrides | advice))
-    assert requirement not in [finding.requirement for finding in followed.diagnosis]
+    advised = list(settings_advised(finding))
+    assert advised
+    for advice in advised:
+        followed = explore(load(CASES / f"{case}.yaml", overrides | advice))
+        assert requirement not in [finding.requirement for finding in followed.diagnosis]
+
+
+def test_a_limit_is_raised_no_further_than_needed():
+    # One dear node of 70 W meets the target, as do two cheap ones of 50 W each.
+    nodes = {
+        "cheap": {"cost": "1/yr", "mtbf": "99h", "mttr": "1h", "uses": {"power": 50}},
+        "dear": {"cost": "9/yr", "mtbf": "9999h", "mttr": "1h", "uses": {"power": 70}},
+    }
+    wants = {"availability": "99.9%", "limits": {"power": 60}}
+    result = explore({"requirements": wants, "nodes": nodes, "tiers": {"web": {"node": ["cheap", "dear"]}}})
+    assert result.diagnosis[0].remedies[0] == "Raise requirements.limits.power to 70."
 
 
 def test_the_changes_advised_for_a_tier_work():

@@ -1,6 +1,6 @@
+import itertools
 import math
 
-import numpy as np
 import pytest
 
 from explorer import InputError, explore
@@ -44,7 +44,10 @@ def test_rank_all_holds_every_design_once(seed):
         everything = type(everything)(service)
     ranking = explore(as_spec(service), rank="all").ranking
     places = [everything.place_of(design.tiers) for design in ranking]
-    assert set(places) == set(np.ndindex(everything.cost.shape))
+    # A design with more zones than nodes is the same as one with fewer zones, and is listed as that.
+    keys = [[design.key for design in tier] for tier in everything.tiers.values()]
+    distinct = [[row for row, key in enumerate(own) if len(key) == 1 or key[8] <= key[5] + key[6]] for own in keys]
+    assert set(places) == set(itertools.product(*distinct))
     assert [design.meets_target for design in ranking] == [everything.meets[place] for place in places]
 
 

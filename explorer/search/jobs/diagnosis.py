@@ -8,10 +8,11 @@ import numpy as np
 
 from explorer import wording
 from explorer.result.explanation import Check, Finding
+from explorer.search.diagnosis import over_its_ceiling
 from explorer.search.jobs.describe import JobDescriber
 from explorer.search.jobs.search import JobOutcome, JobSearch, Question
 from explorer.search.problem import Goal
-from explorer.search.rounding import rounded, time_words
+from explorer.search.rounding import time_words
 
 IN_EFFECT_NEVER = 100 * wording.YEAR
 
@@ -67,19 +68,14 @@ def _missed(describer: JobDescriber, design: JobOutcome) -> list[Check]:
 
 
 def _exceeded(check: Check, *, alone: bool) -> Finding:
-    key = f"{check.requirement}.{check.subject}" if check.subject else check.requirement
-    subject = "the cheapest design that meets the other requirements" if alone else "a design that fits the job"
+    best = "most available" if check.unit == "unavailability" else "cheapest"
+    subject = f"the {best} design that meets the other requirements" if alone else "a design that fits the job"
+    if check.unit != "unavailability":
+        return over_its_ceiling(check, subject, alone=alone)
+    reached, allowed = map(wording.availability, (check.reached, check.wanted))
+    reason = f"{subject} reaches {reached}, and {allowed} is required. A job's tier needs all its nodes up."
     together = "" if alone else ", along with the other requirements named here"
-    if check.unit == "unavailability":
-        subject = subject.replace("cheapest", "most available")
-        reached, allowed = map(wording.availability, (check.reached, check.wanted))
-        reason = f"{subject} reaches {reached}, and {allowed} is required. A job's tier needs all its nodes up."
-        remedy = f"Lower requirements.availability to {reached}{together}."
-    else:
-        show = wording.percent if check.unit == "share" else wording.number
-        reason = f"{subject} needs {show(check.reached, 6)}, and {key} allows {show(check.wanted, 6)}."
-        per = "/yr" if check.unit == "money" else ""
-        remedy = f"Raise requirements.{key} to {show(rounded(check.reached, up=True))}{per}{together}."
+    remedy = f"Lower requirements.availability to {reached}{together}."
     return Finding(requirement=check.requirement, reason=reason, remedies=[remedy])
 
 

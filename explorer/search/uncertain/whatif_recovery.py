@@ -11,7 +11,6 @@ from explorer.solvers.tiers import Flags, Floats
 from explorer.space.inputs import Input, substituted
 from explorer.spec.model import Spec
 
-DURATIONS_IN_A_TASK = 32
 Question = tuple[Transfer, int, int, float, float, float]
 """The arguments of `time_for_all`, and the time allowed."""
 
@@ -23,21 +22,28 @@ def objectives_met(
     own = [(column, given.path) for column, given in enumerate(inputs) if given.path[0] == "disaster_recovery"]
     specs = [substituted(spec, {path: row[column] for column, path in own}) for row in values.tolist()]
     objectives = {"rto": spec.requirements.rto, "rpo": spec.requirements.rpo}
-    asked = {key: [_question(each, chosen, key) for each in specs] for key, given in objectives.items() if given}
-    distinct = list(dict.fromkeys(question for questions in asked.values() for question in questions))
-    tasks = [distinct[first : first + DURATIONS_IN_A_TASK] for first in range(0, len(distinct), DURATIONS_IN_A_TASK)]
-    chances: dict[Question, float] = {}
-
-    def keep(place: int, answers: list[float]) -> None:
-        chances.update(zip(tasks[place], answers, strict=True))
-        clock.step("Trying the recovery plan", len(chances) / len(distinct))
-
-    workers.run(_chances, tasks, keep)
     return {
-        key: np.array([chances[question] for question in asked[key]]) >= given.probability * (1 - 1e-12)
+        key: _met([_question(each, chosen, key) for each in specs], given.probability * (1 - 1e-12), clock, workers)
         for key, given in objectives.items()
         if given
     }
+
+
+def _met(questions: list[Question], least: float, clock: Clock, workers: Workers) -> Flags:
+    """Which questions have at least this chance. One that is met settles all that are quicker in every way."""
+    times = np.array([(transfer.mean, transfer.cv, settle, detect) for transfer, _, _, settle, detect, _ in questions])
+    met, unknown = np.zeros(len(questions), bool), np.ones(len(questions), bool)
+    while len(rows := np.flatnonzero(unknown)):
+        clock.step("Trying the recovery plan", 1 - len(rows) / len(questions))
+        asked = rows[: max(len(rows) // 100, 2)]  # the draws are in quasi-random order already
+        chances: dict[int, float] = {}
+        workers.run(_chance, [questions[row] for row in asked], chances.__setitem__)
+        for place, row in enumerate(asked):
+            quicker, slower = (times <= times[row]).all(axis=1), (times >= times[row]).all(axis=1)
+            # More spread can help a transfer that is more likely late than not, so there only equals are settled.
+            settled = unknown & (quicker & slower if least < 0.5 else quicker if chances[place] >= least else slower)
+            met[settled], unknown[settled] = chances[place] >= least, False
+    return met
 
 
 def _question(spec: Spec, chosen: Recovery, key: str) -> Question:
@@ -53,5 +59,5 @@ def _question(spec: Spec, chosen: Recovery, key: str) -> Question:
     return transfer, plan.images, streams, float(settle), float(detect), hours
 
 
-def _chances(questions: list[Question]) -> list[float]:
-    return [time_for_all(*question[:-1]).chance(question[-1]) for question in questions]
+def _chance(question: Question) -> float:
+    return time_for_all(*question[:-1]).chance(question[-1])
