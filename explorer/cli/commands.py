@@ -4,7 +4,7 @@ COMMANDS = {
     "init": "Write a commented starter spec.",
     "schema": "Print the spec's JSON Schema, for editors.",
     "report": "Draw the HTML report again from a saved result.",
-    "sweep": "Solve every combination of varied inputs: a what-if map.",
+    "sweep": "Map which design wins as inputs vary.",
     "sensitivity": "Rank the inputs by their effect on downtime.",
     "simulate": "Simulate the chosen design: the risk of a bad month.",
     "export": "Write the chosen design as PRISM models, for an audit.",

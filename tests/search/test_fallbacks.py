@@ -1,0 +1,48 @@
+"""The paths that the exhaustive search takes only when its usual one fails."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from explorer import explore, load
+from explorer.search import evaluation
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def answer_to(case):
+    return json.loads((CASES / f"{case}.json").read_text())["best"]
+
+
+def test_a_bound_that_is_too_high_restarts_the_search(monkeypatch):
+    honest = evaluation.lower_bounds
+
+    def too_high(*arguments):
+        down, calls, visits = honest(*arguments)
+        return (3 * down).clip(max=1), calls, visits
+
+    monkeypatch.setattr(evaluation, "lower_bounds", too_high)
+    result, known = explore(CASES / "core/three_tier_shop.yaml"), answer_to("core/three_tier_shop")
+    assert result.status == "optimal"
+    assert (result.best.cost, result.best.unavailability) == pytest.approx((known["cost"], known["unavailability"]))
+
+
+def test_a_chain_too_large_to_solve_costs_the_proof(monkeypatch):
+    monkeypatch.setattr("explorer.solvers.states.MOST_IN_A_LEVEL", 1)  # only designs without spares are left
+    result, optimum = explore(CASES / "core/quorum.yaml"), answer_to("core/quorum")["cost"]
+    assert (result.status, result.best.tiers["coordination"].spares) == ("best_found", 0)
+    assert result.lower_bound <= optimum < result.best.cost
+    assert result.gap == pytest.approx(1 - result.lower_bound / result.best.cost)
+    assert any("too large" in warning for warning in result.warnings)
+
+
+def test_the_milp_traces_the_front_that_combining_finds(monkeypatch):
+    spec = load(CASES / "limits/fyffe.yaml", {"requirements.limits.weight": 110, "requirements.budget": "70/yr"})
+    combined = explore(spec)
+    monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 1)
+    traced = explore(spec)
+    assert (traced.best.cost, traced.best.unavailability) == (combined.best.cost, combined.best.unavailability)
+    assert len(combined.front) > 10
+    for design in combined.front:
+        assert any(d.cost <= design.cost and d.unavailability <= 1.01 * design.unavailability for d in traced.front)
