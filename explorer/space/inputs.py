@@ -54,7 +54,14 @@ def inputs_of(spec: Spec) -> list[Input]:
     """Every input above 0, in an order that does not depend on the file's."""
     # The members of a family of node types share one value, which is one input.
     distinct = (found for found in _walk(spec, (), "", None) if twins(spec, found.path)[0] == found.path)
-    return sorted(distinct, key=lambda found: found.key)
+    return sorted((_under_its_family(spec, found) for found in distinct), key=lambda found: found.key)
+
+
+def _under_its_family(spec: Spec, given: Input) -> Input:
+    for family, members in spec._context.families.items():
+        if given.path[:2] == ("nodes", members[0]):
+            return given._replace(key=f"nodes.{family}{given.key.removeprefix(f'nodes.{members[0]}')}")
+    return given
 
 
 def _walk(value: Any, path: Path, key: str, unit: Unit | None) -> Iterator[Input]:

@@ -112,12 +112,16 @@ class Scenarios:
         written, path = spec.tiers[tier.name], variant.offer.path
         if written is tier.spec.tiers[tier.name]:
             return variant.offer.option
-        if written.options:  # leave out the other options, of which there may be many
-            written = written.model_copy(update={"options": [written.options[int(path[-1])]]})
+        # Leave out the other options and node types, of which there may be many.
+        only: dict[str, Any] = {"node": (variant.offer.node,)} if variant.offer.node else {}
+        if written.options:
+            only = {"options": [written.options[int(path[-1])].model_copy(update=only)]}
+        written = written.model_copy(update=only)
         return offers_of(spec.model_copy(update={"tiers": {tier.name: written}}), tier.name)[0].option
 
     def sizes(self, tier: TierSpace, variant: Variant) -> Sizes:
-        key = ("sizes", variant.offer.path, variant.hardening)
+        sized_for = variant.offer.node if variant.offer.option.at_vcpus else None
+        key = ("sizes", variant.offer.path, sized_for, variant.hardening)
         if key not in self._known:
             columns = self.size_columns(variant)
             rows, which = self.distinct(columns)

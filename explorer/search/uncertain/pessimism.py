@@ -65,8 +65,9 @@ def pinned(draws: Draws, design: Design) -> Spec:
         if own.checkpoint and option.checkpoint:
             storage = {own.checkpoint.storage: option.checkpoint.storage[str(own.checkpoint.storage)]}
             pins["checkpoint"] = option.checkpoint.model_copy(update={"storage": storage})
-        options = [option if option.service else option.model_copy(update=pins)]
-        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options})
+        sized = {"at_vcpus": None}  # the variant's throughput is already that of its node type
+        options = [option if option.service else option.model_copy(update=pins | sized)]
+        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options, **sized})
     if plan and (chosen := design.recovery):
         period = chosen.backup_every_hours
         pins = {"sites": {chosen.site: plan.sites[chosen.site]}, "backup_every": period and Span(period, period)}
