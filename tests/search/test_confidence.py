@@ -11,7 +11,7 @@ import pytest
 import explorer
 from explorer.result.loading import load_result
 from explorer.search.problem import Problem
-from explorer.search.uncertain import confident_tiers, draws
+from explorer.search.uncertain import confident_tiers, draws, ledger
 from explorer.space.inputs import substituted
 from explorer.space.tier import TierChoice, as_ranges
 
@@ -157,6 +157,30 @@ def test_a_search_that_gives_up_claims_no_proof(few_draws, monkeypatch):
     assert result.status == "best_found"
     assert result.lower_bound <= proven.best.cost <= result.best.cost
     assert result.confidence.search_chance >= 0.85
+
+
+def test_a_budget_buys_the_most_available_design_though_rare_zone_outages_are_not_bounded(few_draws, monkeypatch):
+    monkeypatch.setattr(ledger, "MOST_SITUATIONS", 1)
+    wants = {"throughput": {"low": 120, "high": 330}, "budget": "700/yr", "confidence": "96%"}
+    spec = explorer.load(shop(wants, deployments=ZONES))
+    result = explorer.explore(spec)
+    assert result.status == "optimal"
+    assert result.best.unavailability == pytest.approx(min(down for _, down, _ in brute_force(spec)), rel=1e-6)
+
+
+def test_a_budget_buys_nodes_beyond_the_default_range(few_draws):
+    wants = {"throughput": {"low": 100, "high": 4000}, "budget": "6000/yr", "confidence": "90%"}
+    spec = one_tier(wants, {"mtbf": "1h"}, throughput=100)
+    result = explorer.explore(spec)
+    assert (result.status, result.best.tiers["web"].active) == ("optimal", 60)
+
+
+def test_without_proof_a_budget_keeps_the_most_available_design_that_holds(few_draws, monkeypatch):
+    monkeypatch.setattr(confident_tiers, "FIRST_WORK", 0)
+    monkeypatch.setattr(confident_tiers, "PROOF_WORK", 0)
+    wants = {"throughput": {"low": 100, "high": 400}, "budget": "1200/yr", "confidence": "90%"}
+    result = explorer.explore(one_tier(wants, {"mtbf": "1h"}, throughput=100))
+    assert (result.status, result.best.tiers["web"].active) == ("best_found", 12)
 
 
 def test_a_job_gets_the_nodes_for_a_slow_draw(few_draws):

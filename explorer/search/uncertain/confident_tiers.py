@@ -30,36 +30,45 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
     problem = Problem(fixed, draws.clock)
     ledger, found = Ledger(draws.what_if(problem), draws.needed), Found()
     first = choice_of(problem, median.best)
-    margins = [Margin(ledger, median.best.cost if problem.goal.down is not None else 0.0)]
+    by_cost = problem.goal.down is not None
+    least = median.best.cost if by_cost else median.best.unavailability
+    found.lower_bound = least if median.status == "optimal" else median.lower_bound
+    if not by_cost and ledger.is_wider():  # more nodes may be down less than the medians' best
+        found.lower_bound = None
+    margins = [Margin(ledger, median.best.cost if by_cost else 0.0)]
     trust = ledger.what_if.evaluator.trust
 
     def holds(design: Design) -> bool:
         return margins[0].offer(choice_of(problem, design))
 
     try:
-        margins[0].offer(first)
         patient = settings.time_limit is None and settings.search == "exhaustive"
-        if not (proven := margins[0].prove(FIRST_WORK if patient else 0)):
+        enough = margins[0].offer(first) and not by_cost
+        if not (proven := enough or margins[0].prove(FIRST_WORK if patient else 0)):
             try_worse_inputs(fixed, draws, settings, solve, holds, halvings=4)
             margins[0].polish(ledger.work + POLISH_WORK)
             proven = margins[0].prove(ledger.work + PROOF_WORK)
-        if problem.goal.down is None and proven:
-            proven = _least_down(margins, median.best.unavailability)
+        if not by_cost and proven:
+            proven = _least_down(margins, found.lower_bound or 0.0, halfway=not enough)
+        if not by_cost and not proven:
+            most = ledger.work + POLISH_WORK
+            for design in reversed(median.front):
+                if ledger.work > most or holds(design):
+                    break
         found.proven = proven and not ledger.too_large and ledger.what_if.evaluator.trust == trust
-        if problem.goal.down is not None:
+        if by_cost:
             margins[0].polish(ledger.work + POLISH_WORK)
         if not proven:
-            found.notes.append("The space is too large to prove the margin the cheapest. Offer fewer choices for that.")
+            claim = "the margin the cheapest" if by_cost else "the design the most available that holds"
+            found.notes.append(f"The space is too large to prove {claim}. Offer fewer choices for that.")
     except OutOfTimeError:
         found.notes.append(f"{draws.clock.cause} stopped the search for a margin.")
 
-    found.best, found.method = margins[-1].best, "branch and bound over draws"
+    found.best = margins[0].best if by_cost else _last_best(margins) if found.proven else _most_available(margins)
+    found.method = "branch and bound over draws"
     if fixed.repair_policies != spec.repair_policies:
         found.proven = False
         found.notes.append("Preventive intervals are those tuned for the medians, so the margin is not proven.")
-    by_cost = problem.goal.down is not None
-    least = median.best.cost if by_cost else median.best.unavailability
-    found.lower_bound = least if median.status == "optimal" else median.lower_bound
     if by_cost and median.status == "optimal" and not ledger.too_large and ledger.what_if.evaluator.trust == trust:
         found.lower_bound = max(least, margins[0].lower_bound)
 
@@ -74,21 +83,29 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
     return replace(result, ranking=_marked(result, ledger), search=median.search)
 
 
-def _least_down(margins: list[Margin], least: float) -> bool:
+def _last_best(margins: list[Margin]) -> Outcome | None:
+    return next((margin.best for margin in reversed(margins) if margin.best), None)
+
+
+def _most_available(margins: list[Margin]) -> Outcome | None:
+    """Of the designs shown to hold, the cheapest of those that are down least."""
+    held = [design for margin in margins for design in margin.held]
+    least = min((design.down for design in held), default=0.0)
+    return min((d for d in held if d.down <= least * NEARER), key=lambda d: (d.cost, d.down), default=None)
+
+
+def _least_down(margins: list[Margin], least: float, *, halfway: bool) -> bool:
     """With a budget and no target: lower the downtime allowed at the medians until no design is left."""
     ledger, most = margins[0].ledger, margins[0].ledger.work + PROOF_WORK
-    halfway = True
     try:
-        while (best := margins[-1].best) and best.down > least * NEARER + ledger.problem.evaluator.error:
+        while (best := _last_best(margins)) and best.down > least * NEARER + ledger.problem.evaluator.error:
             allowed = math.sqrt(max(least, 1e-18) * best.down) if halfway else best.down / NEARER
             ledger.rule.most_down[0] = min(allowed, best.down / NEARER)
-            proven = (margin := Margin(ledger, best.cost)).prove(most)
-            if margin.best and margin.best.down < best.down:
-                margins.append(margin)
-            elif proven:
-                least = allowed
-            if not proven:
+            margins.append(Margin(ledger, best.cost))
+            if not margins[-1].prove(most):
                 return False
+            if not margins[-1].best:
+                least = allowed
             halfway = not halfway
         return True
     finally:

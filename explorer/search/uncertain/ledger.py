@@ -78,6 +78,14 @@ class Ledger:
             spans += [(number, a[0], s[0], a[1], s[1]) for a in active for s in variant.spares]
         return self._entries(tier, spans, 0.0, self._nothing)
 
+    def is_wider(self) -> bool:
+        """Whether `whole` has designs that the search at the medians did not."""
+        return any(
+            entry.span[3] > space.variants[entry.span[0]].active[-1][1]
+            for tier, space in enumerate(self.problem.space.tiers)
+            for entry in self.whole(tier)
+        )
+
     def single(self, tier: int, choice: TierChoice) -> Entry:
         return self._singles[tier].get(choice) or self._entries(tier, [(*choice, *choice[1:])], 0.0, self._nothing)[0]
 
@@ -119,7 +127,9 @@ class Ledger:
                 self._evaluate(tier, [entry], open_rows, exact=True)
         if not self.rule.holds(self.total(entries)):
             return False
-        if len(self._situations) == self.what_if.chances.shape[1] or self.problem.goal.down is None:
+        if self.problem.goal.down is None:  # the figures may leave out rare situations of the zones
+            return bool(self.problem.outcomes([choice])[0].down <= self.rule.most_down[0])
+        if len(self._situations) == self.what_if.chances.shape[1]:
             return True
         self.work += EXACT_WORK * len(choice) * len(self.rows)
         met = np.all([use <= TOLERANCE for use in self.what_if.uses(self.what_if.design(choice)).values()], axis=0)

@@ -30,6 +30,8 @@ class Margin:
         """`start` is a guess at the cost, from below."""
         self.ledger, self.problem = ledger, ledger.problem
         self.best: Outcome | None = None
+        self.held: list[Outcome] = []
+        """Every design that was shown to hold."""
         self.lower_bound = 0.0
         """No design that costs less holds."""
         self._most_work = math.inf
@@ -45,6 +47,7 @@ class Margin:
         if choice not in self._failed and self.ledger.holds(choice):
             (outcome,) = self.problem.outcomes([choice])
             if outcome.fits(self.problem.goal):
+                self.held.append(outcome)
                 if not self.best or _better(outcome, self.best):
                     self.best = outcome
                 return True
