@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from explorer import wording
-from explorer.report import words
+from explorer.report import reading, words
 from explorer.result.result import Result
 from explorer.result.uncertainty import Confidence, Effect, Limit
 
@@ -26,8 +26,28 @@ def downtime_words(down: float | None) -> str:
     return "unknown" if down is None else "always" if down >= 1 - 1e-9 else wording.downtime(down)
 
 
+def is_job(result: Result) -> bool:
+    """Whether effects are told in a job's time, and not in downtime."""
+    return result.best is not None and result.best.job_hours is not None
+
+
+def end_words(result: Result, effect: Effect) -> list[str]:
+    """The job's time, or else the downtime a year, with the input at its low and at its high."""
+    downs, times = (
+        (effect.unavailability_at_low, effect.unavailability_at_high),
+        (effect.job_hours_at_low, effect.job_hours_at_high),
+    )
+    if not is_job(result):
+        return list(map(downtime_words, downs))
+    return [
+        wording.duration(hours) if hours else "unknown" if down is None else "never"
+        for down, hours in zip(downs, times, strict=True)
+    ]
+
+
 def limit_words(effect: Effect) -> str:
     """For example "≥ 610 d (-6.2%)". A requirement other than the usual one for its kind is named."""
+    usual = ("job",) if effect.job_hours_at_low or effect.job_hours_at_high else ("availability", "throughput")
 
     def one(limit: Limit, rising: bool) -> str:
         ratio = limit.value / effect.value
@@ -36,8 +56,8 @@ def limit_words(effect: Effect) -> str:
             change = "no room"
         elif ratio >= 2 or ratio < 0.1:
             change = f"{'×' if ratio > 1 else '÷'}{wording.number(max(ratio, 1 / ratio), 2)}"
-        if limit.requirement not in ("availability", "throughput"):
-            change += f", {REQUIREMENTS[limit.requirement]}"
+        if limit.requirement not in usual:
+            change += f", {REQUIREMENTS.get(limit.requirement, limit.requirement)}"
         sign = "≤" if rising != (effect.unit == "unavailability") else "≥"
         return f"{sign} {value_words(effect, limit.value)} ({change})"
 
@@ -55,7 +75,9 @@ def swing_words(effects: list[Effect]) -> str:
 
 def label(effect: Effect, among: list[Effect]) -> str:
     """The key without the words that all keys of its section share."""
-    short = re.sub(r"^(components|nodes|repair_policies|deployments|tiers)\.|failures\.", "", effect.key)
+    short = re.sub(
+        r"^(components|nodes|repair_policies|deployments|tiers)\.|failures\.|(?<=checkpoint\.)storage\.", "", effect.key
+    )
     short = re.sub(r"stack\[\d+\]\.(.*)", r"\1 start-up", short)
     return f"{short} *" if effect.uncertain and not all(other.uncertain for other in among) else short
 
@@ -97,7 +119,7 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
             yield "It was chosen for the medians. For a margin, set requirements.confidence to, say, 90%."
         return
     if result.best and found.search_chance is not None and found.search_draws:
-        share = chance_words(found.search_chance, found.search_draws)
+        share = f"{round(found.search_chance * found.search_draws):,} ({wording.percent(found.search_chance)})"
         yield (
             f"It was chosen on {found.search_draws:,} other draws, of which it meets {share}; "
             f"{wording.percent(found.required, 4)} is required."
@@ -107,7 +129,10 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
             yield "The margin costs nothing: it is also the best design for the medians."
             return
         cost = f"{wording.money(found.margin_cost)} {result.currency} a year" if found.margin_cost > 0 else "nothing"
-        if found.margin_cost > 0 and found.median_design.cost:
+        more_down = result.best.unavailability - found.median_design.unavailability
+        if reading.by_budget(result) and more_down > 0:
+            cost = f"{wording.downtime(more_down)} of downtime a year"
+        elif found.margin_cost > 0 and found.median_design.cost:
             cost += f" (+{wording.percent(found.margin_cost / found.median_design.cost, 2)})"
         yield (
             f"The margin costs {cost}. The best design for the medians{f' ({changes})' if changes else ''} costs "

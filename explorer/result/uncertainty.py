@@ -33,6 +33,9 @@ class Effect:
     unavailability_at_low: float | None
     """1 where the load is not carried; None where the chain is too large to solve."""
     unavailability_at_high: float | None
+    job_hours_at_low: float | None = None
+    """None without a job, or where it never finishes."""
+    job_hours_at_high: float | None = None
     floor: Limit | None
     """None if the design holds down to a thousandth of the value."""
     ceiling: Limit | None

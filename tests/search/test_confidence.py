@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 import subprocess
 import sys
@@ -231,6 +232,14 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120, check=True)
     assert (done.stdout, done.stderr) == ("begun\noptimal\n", "")
+
+
+def test_one_share_is_shown_as_one_figure(cli, tmp_path, few_draws):
+    wants = {"throughput": {"low": 100, "high": 4000}, "availability": "90%", "confidence": "84%"}
+    (tmp_path / "spec.json").write_text(json.dumps(one_tier(wants, throughput=100)))
+    out = " ".join(cli(tmp_path / "spec.json")[1].split())
+    assert "confidence ≥ 84% 84.4% met" in out  # 27 of 32 is 84.375%
+    assert "of which it meets 27 (84.4%)" in out
 
 
 def test_the_report_gives_the_chance_and_the_margin(cli, tmp_path, few_draws):

@@ -56,6 +56,20 @@ def test_a_job_holds_until_it_misses_its_deadline():
     assert (limit.value, limit.requirement) == (pytest.approx(100 * result.best.job_hours, rel=1e-3), "job")
 
 
+def test_a_jobs_inputs_are_told_and_ranked_by_its_time(cli, tmp_path):
+    checkpoint = {"every": "1h", "storage": {"disk": {"takes": "6min"}}}
+    spec = service({"job": {"size": 1000, "deadline": "20h"}}, throughput=100, checkpoint=checkpoint)
+    spec["nodes"]["vm"]["mtbf"] = "1000yr"
+    first = effects(spec)[0].sensitivity[0]
+    assert first.key == "tiers.web.checkpoint.storage.disk.takes"
+    # Ten hours of work, and a checkpoint after each.
+    assert (first.job_hours_at_low, first.job_hours_at_high) == pytest.approx((10.5, 12), rel=1e-4)
+    (tmp_path / "spec.json").write_text(json.dumps(spec))
+    out = cli("sensitivity", tmp_path / "spec.json", "--report", tmp_path)[1]
+    assert "6 min 10.5 h 12 h" in " ".join(out.split())
+    assert "Job time, high" in (tmp_path / "report.html").read_text()
+
+
 def test_a_tuned_interval_is_held():
     spec = service({"availability": "99.9%"}, extra=1, repair="visits")
     spec["nodes"]["vm"] = {"cost": "100/yr", "mtbf": "1000h"}

@@ -1,4 +1,4 @@
-"""A tornado chart: for each input, a bar from the downtime as given to that at its low and at its high value."""
+"""A tornado chart: for each input, a bar from the time as given to that at its low and at its high value."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,6 @@ from markupsafe import Markup
 from explorer import wording
 from explorer.report.charts import Axis, palette, responsive, svg
 
-TITLE = "Downtime a year with each input at its low and its high value"
 _DURATIONS = (1 / 3600, 1 / 360, 1 / 60, 1 / 6, 1, 6, 24, 240, 2400)  # hours
 _STYLES = (
     {"fill": palette.tint(palette.ORANGE, 0.35), "stroke": palette.ORANGE},
@@ -21,25 +20,23 @@ class Bar(NamedTuple):
 
     name: str
     values: tuple[str, str]
-    downs: tuple[float, float]
+    hours: tuple[float, float]
 
 
-def tornado(bars: Sequence[Bar], down: float, target: float | None) -> Markup:
-    return responsive(lambda width: _drawing(bars, down, target, width))
+def tornado(bars: Sequence[Bar], given: float, target: float | None, figure: str) -> Markup:
+    """`given` and `target` are in hours of the `figure`, such as "Downtime a year"."""
+    return responsive(lambda width: _drawing(bars, given, target, figure, width))
 
 
-def _drawing(bars: Sequence[Bar], down: float, target: float | None, width: int) -> Markup:
+def _drawing(bars: Sequence[Bar], given: float, target: float | None, figure: str, width: int) -> Markup:
     narrow, top = width < 600, 54
     names = 0 if narrow else min(max(svg.text_width(bar.name) for bar in bars) + 16, width / 3)
     margin, pitch = max(svg.text_width(value, 12) for bar in bars for value in bar.values) + 8, 46 if narrow else 30
-    downs = [down, *(end for bar in bars for end in bar.downs)]
-    shown_target = target if target and target < 30 * max(downs) else None
-    hours = [wording.YEAR * value for value in (*downs, shown_target or down)]
+    times = [given, *(end for bar in bars for end in bar.hours)]
+    shown_target = target if target and target < 30 * max(times) else None
+    hours = [*times, shown_target or given]
     axis = Axis("", log=min(hours) > 0 and max(hours) > 20 * min(hours))
     scale, bottom = axis.scale(hours, names + margin, width - margin), top + pitch * len(bars)
-
-    def x(unavailability: float) -> float:
-        return scale(unavailability * wording.YEAR)
 
     parts = []
     unit = max((step for step in (1 / 60, 1, 24) if 3 * step <= scale.high), default=1 / 3600)
@@ -50,26 +47,26 @@ def _drawing(bars: Sequence[Bar], down: float, target: float | None, width: int)
     for tick in ticks[:: 2 if narrow and len(ticks) > 4 else 1]:
         parts.append(svg.line(scale(tick), top, scale(tick), bottom, palette.GRID))
         parts.append(svg.text(scale(tick), bottom + 17, wording.duration(tick), "middle", fill=palette.MUTED))
-    for value, dash in ((down, None), (shown_target, "5 4")):
+    for value, dash in ((given, None), (shown_target, "5 4")):
         if value is not None:
-            parts.append(svg.line(x(value), top - 6, x(value), bottom, palette.INK, stroke_dasharray=dash))
+            parts.append(svg.line(scale(value), top - 6, scale(value), bottom, palette.INK, stroke_dasharray=dash))
 
     for row, bar in enumerate(bars):
         y = top + pitch * (row + 1) - 24
         name = svg.fitted(bar.name, width if narrow else names - 12)
         parts.append(_legible(0, y - 5, name, "start") if narrow else svg.text(names - 12, y + 13, name, "end"))
-        ends = [x(end) for end in bar.downs]
-        for side in sorted((0, 1), key=lambda side: -abs(ends[side] - x(down))):
-            left, right = sorted((x(down), ends[side]))
+        ends = [scale(end) for end in bar.hours]
+        for side in sorted((0, 1), key=lambda side: -abs(ends[side] - scale(given))):
+            left, right = sorted((scale(given), ends[side]))
             parts.append(svg.element("rect", x=left, y=y, width=max(right - left, 0.5), height=18, **_STYLES[side]))
         lesser = int(ends[1] < ends[0])
-        parts.append(_legible(min(*ends, x(down)) - 5, y + 13, bar.values[lesser], "end", palette.MUTED, 12))
-        parts.append(_legible(max(*ends, x(down)) + 5, y + 13, bar.values[1 - lesser], "start", palette.MUTED, 12))
+        parts.append(_legible(min(*ends, scale(given)) - 5, y + 13, bar.values[lesser], "end", palette.MUTED, 12))
+        parts.append(_legible(max(*ends, scale(given)) + 5, y + 13, bar.values[1 - lesser], "start", palette.MUTED, 12))
 
-    parts += _legend(names, down, shown_target, narrow)
-    caption = "Downtime a year" + (" (log scale)" if axis.log else "")
+    parts += _legend(names, given, shown_target, narrow)
+    caption = figure + (" (log scale)" if axis.log else "")
     parts.append(svg.text((names + width) / 2, bottom + 38, caption, "middle", fill=palette.MUTED))
-    return svg.drawing(width, bottom + 46, TITLE, parts)
+    return svg.drawing(width, bottom + 46, f"{figure} with each input at its low and its high value", parts)
 
 
 def _legible(x: float, y: float, words: str, anchor: str, fill: str | None = None, size: int | None = None) -> Markup:
@@ -78,15 +75,15 @@ def _legible(x: float, y: float, words: str, anchor: str, fill: str | None = Non
     return svg.text(x, y, words, anchor, fill=fill, font_size=size, **halo)
 
 
-def _legend(left: float, down: float, target: float | None, narrow: bool) -> list[Markup]:
+def _legend(left: float, given: float, target: float | None, narrow: bool) -> list[Markup]:
     parts, x, y = [], left + 1, 16 if narrow else 28
     for style, words in zip(_STYLES, ("input low", "input high"), strict=True):
         parts += [svg.element("rect", x=x, y=y - 11, width=14, height=12, **style), svg.text(x + 20, y, words)]
         x += 40 + svg.text_width(words)
     x, y = (left + 1, y + 20) if narrow else (x, y)
-    for name, value, dash in (("as given", down, None), ("target", target, "5 4")):
+    for name, value, dash in (("as given", given, None), ("target", target, "5 4")):
         if value is not None:
-            words = f"{name}, {wording.downtime(value)}"
+            words = f"{name}, {wording.duration(value)}"
             parts += [svg.line(x, y - 4, x + 14, y - 4, palette.INK, stroke_dasharray=dash), svg.text(x + 20, y, words)]
             x += 34 + svg.text_width(words)
     return parts

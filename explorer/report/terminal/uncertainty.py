@@ -31,13 +31,13 @@ def _effects(result: Result, most: int) -> Parts:
     if failures := words.of_kind(result, "failure"):
         shown = failures[:most]
         yield heading("What matters most" + (f" (top {most} of {len(failures)})" if len(failures) > most else ""))
-        yield indented(text(f"Downtime a year with {words.swing_words(shown)}.", "dim"))
+        figure = "The job's time" if words.is_job(result) else "Downtime a year"
+        yield indented(text(f"{figure} with {words.swing_words(shown)}.", "dim"))
         rows = [
             (
                 words.label(effect, shown),
                 words.value_words(effect, effect.value),
-                words.downtime_words(effect.unavailability_at_low),
-                words.downtime_words(effect.unavailability_at_high),
+                *words.end_words(result, effect),
                 words.limit_words(effect),
             )
             for effect in shown

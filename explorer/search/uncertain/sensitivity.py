@@ -31,6 +31,8 @@ class Probe(NamedTuple):
 
     value: float
     down: float
+    job_hours: float
+    """0 without a job."""
     use: float
     """The largest share that it takes of what any requirement allows."""
     missed: str | None
@@ -101,7 +103,8 @@ class Prober:
         for row, (_, value) in enumerate(changes):
             own = {name: float(use[row]) for name, use in uses.items()}
             missed = next((name for name, use in own.items() if not use <= TOLERANCE), None)
-            probes.append(Probe(value, float(figures.down[row]), max(own.values(), default=0.0), missed))
+            down, hours = float(figures.down[row]), float(figures.job_hours[row])
+            probes.append(Probe(value, down, hours, max(own.values(), default=0.0), missed))
         return probes
 
 
@@ -149,15 +152,19 @@ def _effects(spec: Spec, prober: Prober) -> list[Effect]:
             high=high.value,
             unavailability_at_low=None if math.isnan(low.down) else low.down,
             unavailability_at_high=None if math.isnan(high.down) else high.down,
+            job_hours_at_low=low.job_hours if 0 < low.job_hours < math.inf else None,
+            job_hours_at_high=high.job_hours if 0 < high.job_hours < math.inf else None,
             floor=down.limit(),
             ceiling=up.limit(),
         )
         for given, low, high, down, up in zip(
             prober.inputs, ends[::2], ends[1::2], walks[::2], walks[1::2], strict=True
         )
-        if down.limit() or up.limit() or not low.down == high.down == centre.down
+        if down.limit()
+        or up.limit()
+        or any((end.down, end.job_hours) != (centre.down, centre.job_hours) for end in (low, high))
     ]
-    return sorted(effects, key=lambda effect: _rank(effect, centre.down))
+    return sorted(effects, key=lambda effect: _rank(effect, centre))
 
 
 def _swing(spec: Spec, given: Input) -> tuple[float, float]:
@@ -174,9 +181,14 @@ def _most(spec: Spec, given: Input) -> float:
     return 1.0 if given.unit in ("share", "unavailability") else math.inf
 
 
-def _rank(effect: Effect, down: float) -> tuple[bool, float]:
+def _rank(effect: Effect, centre: Probe) -> tuple[bool, float]:
     if effect.kind == "load":
         room = [abs(math.log(limit.value / effect.value)) for limit in (effect.floor, effect.ceiling) if limit]
         return True, round(min(room, default=math.inf), 4)
-    downs = [down, *(1.0 if u is None else u for u in (effect.unavailability_at_low, effect.unavailability_at_high))]
-    return False, float(f"{min(downs) - max(downs):.6g}")
+    figures = [
+        centre.down,
+        *(1.0 if u is None else u for u in (effect.unavailability_at_low, effect.unavailability_at_high)),
+    ]
+    if centre.job_hours:
+        figures = [centre.job_hours, effect.job_hours_at_low or math.inf, effect.job_hours_at_high or math.inf]
+    return False, float(f"{min(figures) - max(figures):.6g}")
