@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from explorer.search.dominance import SAME, Points, Slack, frontier
 from explorer.solvers.tiers import Counts, Flags, Floats, in_series
 
 CELLS_AT_ONCE = 1_500_000
+WEIGHTS = np.geomspace(0.003, 10, 18)
+WORTH_WEIGHING = 200  # with no more entries than this, the MILP is quick as it is
 
 
 class TooManyError(Exception):
@@ -84,10 +86,25 @@ def _hull(points: Points) -> tuple[Floats, Floats]:
 
 def shortlist(tiers: list[Points], bounds: Bounds) -> list[Counts] | None:
     """Each tier's rows that may be part of a combination within the bounds, or None if there is no such combination."""
-    if not all(map(len, tiers)):
+    rows = _promising(tiers, bounds, [np.arange(len(points)) for points in tiers])
+    if math.isinf(bounds.cost) or not bounds.cost:
+        return rows
+    # Whatever fits the cost and a limit also fits any weighted sum of the two.
+    for column in np.flatnonzero(np.isfinite(bounds.side) & (bounds.side > 0)):
+        for weight in WEIGHTS * bounds.cost / bounds.side[column]:
+            if rows is None or sum(map(len, rows)) <= WORTH_WEIGHING:
+                return rows
+            priced = [replace(points, cost=points.cost + weight * points.side[:, column]) for points in tiers]
+            rows = _promising(priced, replace(bounds, cost=bounds.cost + weight * bounds.side[column]), rows)
+    return rows
+
+
+def _promising(tiers: list[Points], bounds: Bounds, rows: list[Counts]) -> list[Counts] | None:
+    if not all(map(len, rows)):
         return None
-    relaxation, number = Relaxation(tiers), np.arange(len(tiers))
-    rows = [np.flatnonzero(relaxation.promising(points, number != tier, bounds)) for tier, points in enumerate(tiers)]
+    left = [points[own] for points, own in zip(tiers, rows, strict=True)]
+    relaxation, number = Relaxation(left), np.arange(len(tiers))
+    rows = [own[relaxation.promising(left[tier], number != tier, bounds)] for tier, own in enumerate(rows)]
     return rows if all(map(len, rows)) else None
 
 

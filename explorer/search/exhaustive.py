@@ -14,12 +14,14 @@ from explorer.search.free_nodes import FREE_GAIN, has_free_nodes, trimmed
 from explorer.search.fronts import SPACING, best_of, spaced
 from explorer.search.pool import BOUNDED, INHERITED, SOLVED, TOO_LARGE, Pool, Wanted, new_pools
 from explorer.search.problem import TOLERANCE, Found, Goal, Outcome, Problem
+from explorer.search.tracing import trace
 from explorer.solvers.tiers import Counts, Floats
 
 # The front's 1 % is spent on designs left unsolved, on combinations left out, on downtime too small to matter where
 # the front ends, and on thinning the finished front (`fronts.SPACING`).
 UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
 MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
+TRACING_WORK, FEWEST_TRACED = 60_000, 24  # MILP solves times their variables, and the fewest solves
 EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
 
 
@@ -30,6 +32,8 @@ class Search:
         self.problem, self.goal, self.clock = problem, goal, problem.clock
         self.pools = pools or new_pools(problem)
         self.zoned = len(problem.space.chances) > 1
+        self.covered_within = 1.0
+        """Where the front was traced: the factor in downtime within which it covers the solved designs."""
         self.unproven = math.inf
         """The best figure that a design with a chain too large to solve might reach."""
         limits, fees = problem.side_limits(goal), len(problem.fee_prices)
@@ -224,20 +228,18 @@ class Search:
         )
 
     def _traced(self, rows: list[Counts], tiers: list[Points], coarseness: float) -> list[Outcome]:
-        """The front, step by step: the cheapest design that is down noticeably less than the last."""
-        front: list[Outcome] = []
-        down = 1.0
-        while down > self.problem.depth / 1.01 and (
-            kept := shortlist(tiers, bounds := replace(self.bounds, down=down))
-        ):
-            self.clock.step("Tracing the front", math.log(down) / math.log(self.problem.depth / 1.01))
-            pick = milp.pick(
-                [points[keep] for points, keep in zip(tiers, kept, strict=True)], bounds, self.clock, least_down=False
-            )
-            if pick is None:
-                break
-            front += self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]]))
-            down = min(down, front[-1].down) / (1 + coarseness + SPACING)
+        most_solves, solves = max(TRACING_WORK // sum(map(len, tiers)), FEWEST_TRACED), itertools.count()
+
+        def cheapest(down: float) -> Outcome | None:
+            self.clock.step("Tracing the front", next(solves) / most_solves)
+            if not (kept := shortlist(tiers, bounds := replace(self.bounds, down=down))):
+                return None
+            listed = [points[keep] for points, keep in zip(tiers, kept, strict=True)]
+            if (pick := milp.pick(listed, bounds, self.clock, least_down=False)) is None:
+                return None
+            return self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]]))[0]
+
+        front, self.covered_within = trace(cheapest, self.problem.depth / 1.01, coarseness + SPACING, most_solves)
         return front
 
     def _outcomes(self, rows: list[Counts], picks: Counts) -> list[Outcome]:
@@ -264,14 +266,22 @@ def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> Search:
     for goal in dict.fromkeys([replace(problem.goal, uses=(math.inf,) * len(problem.goal.uses)), problem.goal]):
         search = Search(problem, goal, pools)
         search.cover()
+        if search.limited and not search.zoned:  # the front may take far longer than the best design
+            found.best = search.prove(found.front)
         front = search.front()
         found.front = [design for design in front if design.fits(problem.goal)]
-        found.best = best_of(found.front, problem.goal)
+        known = [found.best] if found.best else []
+        found.best = best_of([*known, *found.front], problem.goal)
         if len(found.front) == len(front):
-            best = search.prove(front)
+            best = search.prove([*known, *front])
             if best is None or best.fits(problem.goal):
                 found.best = best
                 break
+    if search.covered_within > 1.01:
+        found.notes.append(
+            "The limits leave too many combinations for a full front: its neighbours are up to "
+            f"{search.covered_within:.3g} times apart in downtime. The best design is not affected."
+        )
     found.proven = math.isinf(search.unproven)
     if not found.proven:
         found.lower_bound = search.unproven

@@ -49,10 +49,12 @@ def pick(tiers: list[Points], bounds: Bounds, clock: Clock, *, least_down: bool)
         ),
         *(([points.side[:, i] for points in tiers], free, most) for i, most in enumerate(bounds.side)),
     ]
+    # The objective's own bound is checked afterwards: as a row it makes the solver many times slower.
+    objective = rows.pop(least_down)
     for weights, fees, most in rows:
         if 0 < most < sum(weight.max() for weight in weights) + fees.sum():  # at 0, the shortlist has left nothing else
             model += total(weights, fees, SCALE / most) <= SCALE * LOOSER
-    weights, fees, most = rows[least_down]
+    weights, fees, most = objective
     above_least = [weight - weight.min() for weight in weights]
     if largest := min(most, sum(weight.max() for weight in above_least) + fees.sum()):
         model.setObjective(total(above_least, fees, 1e3 * SCALE / largest))
@@ -72,9 +74,10 @@ def pick(tiers: list[Points], bounds: Bounds, clock: Clock, *, least_down: bool)
             raise OutOfTimeError
         picks = np.array([np.argmax([x.value() for x in group]) for group in chosen])
         flags = np.max([points.side[row, : len(paid)] for points, row in zip(tiers, picks, strict=True)], axis=0)
-        if all(
+        within = [
             math.fsum(weight[row] for weight, row in zip(weights, picks, strict=True)) + fees @ flags <= most * SAME
-            for weights, fees, most in rows
-        ):
-            return picks
+            for weights, fees, most in (*rows, objective)
+        ]
+        if all(within[:-1]):
+            return picks if within[-1] else None
         model += pulp.lpSum(group[row] for group, row in zip(chosen, picks, strict=True)) <= len(tiers) - 1
