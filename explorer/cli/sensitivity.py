@@ -15,7 +15,7 @@ from explorer.cli import common
 @common.report_option("Write the report, with its tornado chart, to DIR (default reports/).")
 @common.seed_option
 def command(spec: Path, assignments: tuple[str, ...], as_json: bool, report: Path | None, seed: int) -> int:
-    """Rank SPEC's inputs by their effect on the chosen design's downtime.
+    """Rank SPEC's inputs by their effect on the chosen design's downtime, or a job's time.
 
     Each input is halved and doubled, or set to its own low and high, while the design and all other inputs stay as
     they are. It also says how far each can move before the design misses a requirement.

@@ -18,7 +18,7 @@ def value_words(effect: Effect, value: float) -> str:
     if effect.unit == "per_hour":
         return f"{wording.number(value * wording.YEAR)}/yr"
     if effect.unit == "unavailability":
-        return wording.availability(value)
+        return f"down {wording.downtime(value)}/yr"  # as availability, "twice its value" would read backwards
     return wording.percent(value) if effect.unit == "share" else wording.number(value, 4)
 
 
@@ -58,7 +58,7 @@ def limit_words(effect: Effect) -> str:
             change = f"{'×' if ratio > 1 else '÷'}{wording.number(max(ratio, 1 / ratio), 2)}"
         if limit.requirement not in usual:
             change += f", {REQUIREMENTS.get(limit.requirement, limit.requirement)}"
-        sign = "≤" if rising != (effect.unit == "unavailability") else "≥"
+        sign = "≤" if rising else "≥"
         return f"{sign} {value_words(effect, limit.value)} ({change})"
 
     limits = [one(limit, rising) for limit, rising in ((effect.floor, False), (effect.ceiling, True)) if limit]
