@@ -63,8 +63,8 @@ def tier_parts(tier: TierDesign) -> tuple[str, ...]:
         parts.append(f"{tier.hardening} hardening")
     if tier.deployment not in (None, "on_prem"):
         parts.append(f"in {tier.deployment}")
-    if tier.zones and tier.zones > 1:
-        parts.append(f"over {tier.zones} zones")
+    if (zones := min(tier.zones or 1, (tier.active or 0) + (tier.spares or 0))) > 1:
+        parts.append(f"over {zones} zones")
     if tier.checkpoint:
         place = f" to {tier.checkpoint.storage}" if tier.checkpoint.storage else ""
         parts.append(f"checkpoint{place} every {wording.duration(tier.checkpoint.every_hours)}")

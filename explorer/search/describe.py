@@ -23,7 +23,7 @@ def choices_like(tier: TierSpace, design: TierDesign) -> list[TierChoice]:
         TierChoice(number, active, spares)
         for number, v in enumerate(tier.variants)
         if (v.offer.node, v.offer.option.service, *v[1:5]) == named
-        and (v.zones and min(v.zones, active + spares), v.base <= active) == (design.zones, True)
+        and (tier.fewest_zones(v, active + spares), v.base <= active) == (design.zones, True)
         and (not design.checkpoint or design.checkpoint.storage in getattr(v.offer.option.checkpoint, "storage", ()))
         and design.call_after == (min(v.call_after, active + spares) if isinstance(v.call_after, int) else v.call_after)
     ]
@@ -124,7 +124,7 @@ class Describer:
             spare_mode=variant.spare_mode,
             cost=tidy(cost),
             unavailability=float(down[0]),
-            zones=variant.zones and min(variant.zones, choice.active + choice.spares),
+            zones=tier.fewest_zones(variant, choice.active + choice.spares),
             service=service,
             leader=variant.offer.option.leader,
             call_after=variant.call_after

@@ -21,7 +21,7 @@ from explorer.solvers.tiers import Counts, Floats
 # the front ends, and on thinning the finished front (`fronts.SPACING`).
 UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
 MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
-TRACING_WORK, FEWEST_TRACED = 60_000, 24  # MILP solves times their variables, and the fewest solves
+TRACING_WORK, FEWEST_TRACED = 60_000, 10  # MILP solves times their variables, and the fewest solves
 EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
 
 
@@ -229,15 +229,19 @@ class Search:
 
     def _traced(self, rows: list[Counts], tiers: list[Points], coarseness: float) -> list[Outcome]:
         most_solves, solves = max(TRACING_WORK // sum(map(len, tiers)), FEWEST_TRACED), itertools.count()
+        seen: list[Outcome] = []
 
         def cheapest(down: float) -> Outcome | None:
             self.clock.step("Tracing the front", next(solves) / most_solves)
-            if not (kept := shortlist(tiers, bounds := replace(self.bounds, down=down))):
+            known = min((design.cost * TOLERANCE for design in seen if design.down <= down), default=math.inf)
+            bounds = replace(self.bounds, down=down, cost=min(self.bounds.cost, known))
+            if not (kept := shortlist(tiers, bounds)):
                 return None
             listed = [points[keep] for points, keep in zip(tiers, kept, strict=True)]
             if (pick := milp.pick(listed, bounds, self.clock, least_down=False)) is None:
                 return None
-            return self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]]))[0]
+            seen.extend(self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]])))
+            return seen[-1]
 
         front, self.covered_within = trace(cheapest, self.problem.depth / 1.01, coarseness + SPACING, most_solves)
         return front

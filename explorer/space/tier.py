@@ -146,6 +146,12 @@ class TierSpace:
         needed = self.needed(variant, active)
         return self.chains(variant, active, needed, spares, active - needed + spares)
 
+    def fewest_zones(self, variant: Variant, nodes: int) -> int | None:
+        """Of the zone counts on offer, the lowest that places so many nodes as this variant does."""
+        if not variant.zones or variant.zones <= nodes:
+            return variant.zones
+        return min(count for count in self._zone_counts(variant.offer, str(variant.deployment)) if count >= nodes)
+
     def failover_hours(self, variant: Counts) -> Floats:
         return self._pooled["time_f"][variant]
 

@@ -123,6 +123,7 @@ def test_coupled_choices_equal_brute_force(features, seed):
         pytest.param(937, [], id="free nodes in three tiers"),
         pytest.param(1113, [], id="a budget and designs that are equally available"),
         pytest.param(283, ["zones"], id="the same with zones and a horizon"),
+        pytest.param(101263, ["zones"], id="one node where at least two zones are asked for"),
     ],
 )
 def test_close_calls_equal_brute_force(seed, features):
