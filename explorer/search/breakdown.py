@@ -9,7 +9,6 @@ from explorer.search.describe import Describer, tidy
 from explorer.search.problem import Outcome, Problem
 from explorer.solvers import chain
 from explorer.solvers.corrections import survivors
-from explorer.solvers.states import ChainTooLargeError
 from explorer.solvers.tiers import Floats, Tiers, in_series, visit_hours
 from explorer.space.tier import TierChoice, TierSpace
 from explorer.wording import YEAR
@@ -85,13 +84,9 @@ def _solved(problem: Problem, records: list[Tiers], expected: list[float]) -> li
     """Each chain's downtime by cause; zeros for one that is too large to solve."""
     if not records:
         return []
-    try:
-        tiers, horizon = np.concatenate(records), problem.evaluator.horizon
-        return list(chain.solve_chains(tiers, np.array(expected), horizon, relative_above=1e-20, causes=True))
-    except ChainTooLargeError:
-        if len(records) == 1:
-            return [np.zeros(chain.OUTAGES + 1)]
-        return [_solved(problem, [record], [down])[0] for record, down in zip(records, expected, strict=True)]
+    tiers, horizon = np.concatenate(records), problem.evaluator.horizon
+    solved = chain.solve_what_fits(tiers, np.array(expected), horizon, relative_above=1e-20, causes=True)
+    return list(np.nan_to_num(solved))
 
 
 def _causes(

@@ -7,9 +7,8 @@ import numpy as np
 from explorer.search.clock import Clock
 from explorer.solvers import birth_death
 from explorer.solvers.bounds import Reach, lower_bounds
-from explorer.solvers.chain import solve_chains
+from explorer.solvers.chain import solve_what_fits
 from explorer.solvers.corrections import survivors, with_leader
-from explorer.solvers.states import ChainTooLargeError
 from explorer.solvers.tiers import SMALLEST, Counts, Floats, Tiers, can_fail, in_series
 from explorer.space.service import Space
 from explorer.space.tier import Ranges, TierSpace
@@ -129,7 +128,13 @@ class Evaluator:
             )
         if not closed.all():
             least = self._bound(tiers[~closed], Reach.of(tiers[~closed]))
-            solved = self._solve_what_fits(tiers[~closed], least[:, 0])
+            solved = solve_what_fits(
+                tiers[~closed],
+                least[:, 0],
+                self.horizon,
+                relative_above=self.relative_above,
+                checkpoint=self.clock.check,
+            )
             if (least > solved * (1 + 1e-5) + [self.error, 1e-12, 1e-12]).any():
                 raise BoundError
             # Far below the promised error, the chain may have left out every state in which the tier is down.
@@ -137,18 +142,6 @@ class Evaluator:
             found[~closed] = solved
         found[:, 0] = np.maximum(found[:, 0], SMALLEST * can_fail(tiers))
         return found
-
-    def _solve_what_fits(self, tiers: Tiers, expected: Floats) -> Floats:
-        try:
-            return solve_chains(
-                tiers, expected, self.horizon, relative_above=self.relative_above, checkpoint=self.clock.check
-            )
-        except ChainTooLargeError:
-            if len(tiers) == 1:
-                return np.full((1, 3), np.nan)
-            return np.concatenate(
-                [self._solve_what_fits(tiers[i : i + 1], expected[i : i + 1]) for i in range(len(tiers))]
-            )
 
 
 def _distinct_rows(rows: Counts) -> tuple[Counts, Counts]:

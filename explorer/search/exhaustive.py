@@ -23,6 +23,7 @@ UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
 MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
 TRACING_WORK, FEWEST_TRACED = 60_000, 10  # MILP solves times their variables, and the fewest solves
 EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
+EVERY_STAGE = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
 
 
 class Search:
@@ -100,7 +101,7 @@ class Search:
 
     def least_costs(self) -> list[Floats]:
         """For each pool's every entry, a lower bound on the cost of a design that uses it and meets the target."""
-        known = [p.points(p.at(INHERITED, BOUNDED, SOLVED, TOO_LARGE), self.columns & False) for p in self.pools]
+        known = [p.points(p.at(*EVERY_STAGE), self.columns & False) for p in self.pools]
         relaxation = Relaxation([points[frontier(points, Slack())] for points in known])
         room, tier = minus_log_up(np.array((self.goal.down or 1.0) * TOLERANCE)), np.arange(len(known))
         return [
@@ -111,9 +112,7 @@ class Search:
 
     def lower_bound(self) -> float:
         """From the bounds so far: the least cost of meeting the target or, with none, the least unavailability."""
-        rows, tiers = self._listed(
-            (INHERITED, BOUNDED, SOLVED, TOO_LARGE), replace(self.bounds, down=self.goal.down or 1)
-        )
+        rows, tiers = self._listed(EVERY_STAGE, replace(self.bounds, down=self.goal.down or 1))
         if not rows:
             return math.inf
         x, cost = Relaxation(tiers).curve(np.ones(len(tiers), bool))
@@ -124,16 +123,16 @@ class Search:
 
     def _improve(self, target: float, best: Outcome | None, *, least_down: bool) -> Outcome | None:
         """Find the best combination of bounds; while any part of it is only a bound, look closer there and repeat."""
-        stages: tuple[int, ...] = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
+        stages: tuple[int, ...] = EVERY_STAGE
         free = any(has_free_nodes(pool).any() for pool in self.pools)
         tie, error = FREE_GAIN / 10 if free else EQUALLY_DOWN / 5, self.problem.evaluator.error
         for attempt in itertools.count():
             self.clock.step("Proving the best design", attempt / (attempt + 3))
             bounds = replace(self.bounds, down=min(target * TOLERANCE, 1))
-            beaten = None if best is None else (best.down - error) / (1 + tie)
-            if best and beaten is not None and least_down:
+            beaten = (best.down - error) / (1 + tie) if best else 0.0
+            if best and least_down:
                 found = self._best_bound(stages, replace(bounds, down=beaten), least_down=True) if beaten > 0 else None
-            elif best and beaten is not None:
+            elif best:
                 cheaper = replace(bounds, cost=best.cost / TOLERANCE)
                 found = self._best_bound(stages, cheaper, least_down=False) if best.cost else None
                 if not found and beaten > 0:
@@ -148,7 +147,7 @@ class Search:
             if reached == {SOLVED}:
                 (best,) = self.problem.outcomes([tuple(map(Pool.choice, self.pools, rows))])
             elif reached <= {SOLVED, TOO_LARGE}:
-                self.unproven, stages = min(self.unproven, figure[least_down]), stages[:3]
+                self.unproven, stages = min(self.unproven, figure[least_down]), (INHERITED, BOUNDED, SOLVED)
             else:
                 for pool, row in zip(self.pools, rows, strict=True):
                     self._look_closer(pool, row, Slack(tie / 2, 0, error / (2 * len(self.pools))))
@@ -199,20 +198,18 @@ class Search:
                 (pool.cost[own] <= bounds.cost) & (pool.down[own] @ self.problem.space.chances <= bounds.down * SAME)
             ]
             rows.append(own)
-        for exact in (False, True):  # first the cheap test of cost and downtime, as zones make dominance slow
-            if exact or not self.zoned:
-                rows = [
-                    own[frontier(p.points(own, self.columns), Slack())] for p, own in zip(self.pools, rows, strict=True)
-                ]
-            kept = shortlist(
-                [pool.points(own, self.columns) for pool, own in zip(self.pools, rows, strict=True)], bounds
-            )
-            if kept is None:
+
+        def points() -> list[Points]:
+            return [pool.points(own, self.columns) for pool, own in zip(self.pools, rows, strict=True)]
+
+        # Zones make dominance slow, so there the cheap test of cost and downtime goes first as well.
+        for by_dominance in (False, True) if self.zoned else (True,):
+            if by_dominance:
+                rows = [own[frontier(listed, Slack())] for own, listed in zip(rows, points(), strict=True)]
+            if (kept := shortlist(points(), bounds)) is None:
                 return [], []
             rows = [own[keep] for own, keep in zip(rows, kept, strict=True)]
-            if not self.zoned:
-                break
-        return rows, [pool.points(own, self.columns) for pool, own in zip(self.pools, rows, strict=True)]
+        return rows, points()
 
     def _affordable(self, pool: Pool) -> Wanted:
         """Tells the entries that leave the other tiers room for their least cost and use of resources."""
@@ -254,9 +251,8 @@ class Search:
         return self.problem.outcomes(list(zip(*columns, strict=True)))
 
 
-def search_all(problem: Problem, found: Found, pools: list[Pool] | None = None) -> Search:
+def search_all(problem: Problem, found: Found, pools: list[Pool]) -> None:
     """Fill in `found`. If the clock or Ctrl-C stops this, `found` and the `pools` hold what is known by then."""
-    pools = pools or new_pools(problem)
     while True:
         try:
             return _search_once(problem, found, pools)
@@ -265,7 +261,7 @@ def search_all(problem: Problem, found: Found, pools: list[Pool] | None = None) 
             pools[:] = new_pools(problem)
 
 
-def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> Search:
+def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> None:
     # Limits keep many more designs in play, and often no design on the front reaches them.
     for goal in dict.fromkeys([replace(problem.goal, uses=(math.inf,) * len(problem.goal.uses)), problem.goal]):
         search = Search(problem, goal, pools)
@@ -291,4 +287,3 @@ def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> Search:
         found.lower_bound = search.unproven
     if skipped := sum(int((pool.stage == TOO_LARGE).sum()) for pool in pools):
         found.notes.append(f"{skipped:,} tier designs have a chain too large to solve, and the front leaves them out.")
-    return Search(problem, problem.goal, pools)

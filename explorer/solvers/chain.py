@@ -1,6 +1,7 @@
 """The tier chain, solved to within 1e-6 of each unavailability."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -50,6 +51,17 @@ def solve_chains(
             raise ChainTooLargeError("its likely states could not be told from the rest")
     solution[:, DOWN] = np.minimum(solution[:, DOWN], 1.0)
     return solution
+
+
+def solve_what_fits(tiers: Tiers, expected: Floats, horizon: float | None, **options: Any) -> Floats:
+    """`solve_chains`, with a row of NaN for each chain that is too large."""
+    try:
+        return solve_chains(tiers, expected, horizon, **options)
+    except ChainTooLargeError:
+        if len(tiers) == 1:
+            return np.full((1, OUTAGES + 1 if options.get("causes") else VISITS + 1), np.nan)
+        alone = (slice(row, row + 1) for row in range(len(tiers)))
+        return np.concatenate([solve_what_fits(tiers[one], expected[one], horizon, **options) for one in alone])
 
 
 def average(
