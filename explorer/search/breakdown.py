@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.result.explanation import Breakdown, Cause, Expense, TierBreakdown
-from explorer.search.describe import Describer, tidy
+from explorer.search.describe import Describer, steady, tidy
 from explorer.search.problem import Outcome, Problem
 from explorer.solvers import chain
 from explorer.solvers.corrections import survivors
@@ -43,27 +43,28 @@ def breakdown(describer: Describer, outcome: Outcome) -> Breakdown:
         space, choice, down = problem.space.tiers[number], outcome.choice[number], own[name].unavailability
         part = in_tiers * down / summed if summed else 0.0
         if own[name].service:
-            tiers[name] = TierBreakdown(expenses={"service": own[name].cost}, downtime={"provider": part})
+            tiers[name] = TierBreakdown(expenses={"service": own[name].cost}, downtime={"provider": steady(part)})
             continue
         shares, per_hour, failure_rate = _causes(problem, space, choice, down, solved[name])
         tiers[name] = TierBreakdown(
             expenses=_expenses(space, choice, own[name].cost),
-            downtime={cause: part * share for cause, share in shares.items() if share},
+            downtime={cause: steady(part * share) for cause, share in shares.items() if share},
             requests_lost=min(space.behaviour(space.variants[choice.variant]).undetected(), 1.0),
             node_mttf_hours=1 / failure_rate if failure_rate else None,
-            outages_per_year=None if per_hour is None else per_hour * YEAR,
+            outages_per_year=None if per_hour is None else steady(per_hour * YEAR),
         )
         # An outage that begins while another tier is down is no new outage of the service.
         others_up = math.prod(1 - tier.unavailability for other, tier in own.items() if other != name)
         outages += math.nan if per_hour is None else per_hour * others_up
         hours_down += part
+    log_served = sum(math.log1p(-min(tier.requests_lost, 1 - 1e-16)) for tier in tiers.values())
     return Breakdown(
         tiers=tiers,
-        zone_unavailability=outcome.down - in_tiers,
+        zone_unavailability=steady(outcome.down - in_tiers),
         survives_zone_loss=survives,
-        requests_lost=-math.expm1(sum(math.log1p(-min(t.requests_lost, 1 - 1e-16)) for t in tiers.values())) + 0.0,
-        outages_per_year=outages * YEAR if outages > 0 else None,
-        mean_outage_hours=hours_down / outages if outages > 0 else None,
+        requests_lost=steady(0.0 - math.expm1(log_served)),
+        outages_per_year=steady(outages * YEAR) if outages > 0 else None,
+        mean_outage_hours=steady(hours_down / outages) if outages > 0 else None,
     )
 
 

@@ -15,6 +15,11 @@ def tidy(cost: float) -> float:
     return float(f"{cost:.13g}")
 
 
+def steady(figure: float) -> float:
+    """A solved figure without its last digits, which differ from one processor to the next."""
+    return float(f"{figure:.12g}")
+
+
 def choices_like(tier: TierSpace, design: TierDesign) -> list[TierChoice]:
     """The way back: the tier's designs that would be described so. Two options may differ in nothing that is named."""
     active, spares = design.active or 0, design.spares or 0
@@ -44,9 +49,8 @@ class Describer:
         for (field, name), price in self.problem.space.fees.items():
             if any(getattr(tier, field) == name for tier in tiers.values()):
                 fees[name] = fees.get(name, 0.0) + price
-        return Design(
-            cost=tidy(outcome.cost), unavailability=outcome.down, corrupt=outcome.corrupt, tiers=tiers, fees=fees
-        )
+        down, corrupt = steady(outcome.down), steady(outcome.corrupt)
+        return Design(cost=tidy(outcome.cost), unavailability=down, corrupt=corrupt, tiers=tiers, fees=fees)
 
     def tier(self, number: int, choice: TierChoice) -> TierDesign:
         if choice not in self._tiers[number]:
@@ -72,7 +76,7 @@ class Describer:
                 unit=unit,
                 at_most=True,
                 wanted=most,
-                reached=got,
+                reached=got if unit == "money" else steady(got),
                 met=got <= most * TOLERANCE,
             )
             for key, subject, unit, most, got in ceilings
@@ -123,7 +127,7 @@ class Describer:
             spares=None if service else choice.spares,
             spare_mode=variant.spare_mode,
             cost=tidy(cost),
-            unavailability=float(down[0]),
+            unavailability=steady(down[0]),
             zones=tier.fewest_zones(variant, choice.active + choice.spares),
             service=service,
             leader=variant.offer.option.leader,
@@ -131,6 +135,6 @@ class Describer:
             if not isinstance(variant.call_after, int)
             else min(variant.call_after, sum(choice[1:])),
             preventive_every_hours=preventive_hours(policy),
-            calls_per_year=float(calls) if policy else None,
-            visits_per_year=float(visits) if policy and policy.preventive else None,
+            calls_per_year=steady(calls) if policy else None,
+            visits_per_year=steady(visits) if policy and policy.preventive else None,
         )

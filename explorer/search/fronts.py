@@ -39,7 +39,7 @@ def front_of(designs: Sequence[Outcome], best: Outcome | None) -> list[Outcome]:
         designs = [*cheaper, best, *(d for d in designs if d.cost > best.cost * TOLERANCE and d.down < best.down)]
     front: list[Outcome] = []
     for design in sorted(designs, key=lambda design: (design.cost, design.down)):
-        if front and design.down >= front[-1].down:
+        if front and design.down * (1 if design is best else TOLERANCE) >= front[-1].down:
             continue
         if front and design.cost <= front[-1].cost * TOLERANCE:
             front.pop()

@@ -10,6 +10,7 @@ from explorer.result.design import Design
 from explorer.result.result import Result
 from explorer.result.uncertainty import Effect, Limit
 from explorer.search.clock import OutOfTimeError, running
+from explorer.search.describe import steady
 from explorer.search.problem import TOLERANCE, Problem
 from explorer.search.settings import Settings
 from explorer.search.uncertain.whatif import WhatIf, choice_of, problem_of
@@ -103,7 +104,7 @@ class Prober:
         for row, (_, value) in enumerate(changes):
             own = {name: float(use[row]) for name, use in uses.items()}
             missed = next((name for name, use in own.items() if not use <= TOLERANCE), None)
-            down, hours = float(figures.down[row]), float(figures.job_hours[row])
+            down, hours = steady(figures.down[row]), steady(figures.job_hours[row])
             probes.append(Probe(value, down, hours, max(own.values(), default=0.0), missed))
         return probes
 
