@@ -65,6 +65,16 @@ def number(text: str, decimal: str = ".") -> float | None:
     return value if math.isfinite(value := float(text)) else None
 
 
+def ambiguity(cell: str, decimal: str) -> str:
+    """The fault of `1.200` among semicolons, where no other cell shows the decimal mark; otherwise nothing."""
+    found = None if decimal else re.search(r"(?<![\d.,])([1-9]\d{0,2})\.(\d{3})(?![\d.,])", cell)
+    if not found:
+        return ""
+    return (
+        f"the point in {found[0]} may mark thousands or decimals. Write {found[1]}{found[2]} or {found[1]},{found[2]}."
+    )
+
+
 def _decimal_mark(text: str) -> str:
     """The decimal mark that a number's spelling proves, if it does."""
     marks = re.findall("[.,]", text)
@@ -110,6 +120,8 @@ class Table:
 
     def number(self, row: Row, column: int) -> float:
         """A cell's number. Raises `InputError` if it is none."""
+        if doubt := ambiguity(row.cells[column], self.decimal):
+            raise self.error(row.line, doubt, column)
         if (value := number(row.cells[column], self.decimal)) is None:
             found = quoted(row.cells[column].strip())
             raise self.error(row.line, f"{found} is not a number. Correct it, or remove the row.", column)

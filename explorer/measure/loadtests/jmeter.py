@@ -13,7 +13,11 @@ NAME = "JMeter"
 MORE_PERCENTILES = "Set it as aggregate_rpt_pct3 in user.properties, and save the Aggregate Report with its header."
 
 _TOTAL = {"total", "gesamt", "toplam", "总体", "總計", "合計", "총계"}
-_ENGLISH = ("label", "samples", "error", "throughput")
+_HEADERS = (
+    ("label", "samples", "error", "throughput"),
+    ("samplerlabel", "aggregatereportcount", "aggregatereporterror", "aggregatereportrate"),
+)
+"""In English, and as old versions and the plugins' command line write it."""
 _SECONDS = {"": 1, "sec": 1, "min": 60, "hour": 3600}
 _SUMMARY_ERRORS, _AGGREGATE_ERRORS = 6, (7, 9)
 """Where the column of errors is in each report. The aggregate has three percentiles, or in old versions one."""
@@ -38,23 +42,38 @@ def read(output: Output) -> Iterator[Run]:
         for row in tables.rows(output.lines, output.file)
         if len(row.cells) > columns.samples and _whole(row.cells[columns.samples]) is not None
     ]
-    above = 0  # samples since the last total
+    above: list[tables.Row] = []  # since the last total
     for row in rows:
         if len(row.cells) < columns.width:
             raise output.cut_off(row.line, "JMeter", "the end of a row")
-        samples = _whole(row.cells[columns.samples]) or 0
-        # In any language, the total is the last row and the sum of the others.
-        is_total = tables.key(row.cells[columns.label]) in _TOTAL or (row is rows[-1] and samples == above)
-        above = 0 if is_total else above + samples
-        if is_total:
-            yield _run(output, row, columns, samples)
+        if tables.key(row.cells[columns.label]) in _TOTAL or (row is rows[-1] and _sums_up(row, above, columns)):
+            yield _run(output, row, columns, _whole(row.cells[columns.samples]) or 0)
+            above = []
+        else:
+            above.append(row)
     if above or not rows:
         raise output.cut_off(rows[-1].line if rows else 1, "JMeter", 'its "TOTAL" row')
 
 
+def _sums_up(last: tables.Row, rows: list[tables.Row], columns: Columns) -> bool:
+    """Whether a row is the total of others, in any language. Labels often have equal counts, so those prove little."""
+
+    def figures(at: int) -> list[int]:
+        return [_whole(row.cells[at]) or 0 for row in (last, *rows)]
+
+    samples, *parts = figures(columns.samples)
+    longest = figures(columns.latency["max"]) if rows and "max" in columns.latency else [0, 0]
+    return samples == sum(parts) and longest[0] == max(longest[1:])
+
+
+def _known_header(keys: list[str]) -> list[int]:
+    """The places of the label, the samples, the errors and the rate, or none."""
+    return next(([*map(keys.index, names)] for names in _HEADERS if set(names) <= set(keys)), [])
+
+
 def _columns(output: Output) -> Columns | None:
-    if table := tables.find_table(output.lines, output.file, lambda keys: set(_ENGLISH) <= set(keys)):
-        label, samples, errors, rate = (list(map(tables.key, table.header)).index(name) for name in _ENGLISH)
+    if table := tables.find_table(output.lines, output.file, _known_header):
+        label, samples, errors, rate = _known_header([*map(tables.key, table.header)])
         latency = {_statistic(heading): at for at, heading in enumerate(table.header)}
         return Columns(label, samples, errors, rate, latency, len(table.header))
     if not re.search(r'[0-9] ?%"? ?[,;\t|] ?"?[0-9.,]', output.raw):
@@ -86,7 +105,7 @@ def _by_position(errors: int, header: list[str], width: int) -> Columns:
 
 def _statistic(heading: str) -> str | None:
     rank = re.search(r"[0-9]+(?:[.,][0-9]+)?", heading)
-    return statistic(rank[0] if rank else heading)
+    return statistic(rank[0] if rank else heading.rpartition("_")[2])
 
 
 def _whole(cell: str) -> int | None:

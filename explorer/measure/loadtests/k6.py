@@ -27,14 +27,15 @@ def read(output: Output) -> Iterator[Run]:
 def _summaries(text: str) -> list[tuple[int, dict[str, str]]]:
     """Each summary's first line and the text after each metric's name."""
     summaries: list[tuple[int, dict[str, str]]] = []
-    thresholds, under_duration, in_part = "", False, False
+    thresholds, under_duration, in_part, has_parts = "", False, False, "total results" in text
     for count, line in enumerate(text.split("\n"), 1):
         if under_duration and (found := _THRESHOLD.fullmatch(line)):
             thresholds += f" {found[1]}"
         elif line:
             under_duration = line == "http_req_duration"  # with a tag in braces, it is only some of the requests
         # The full summary repeats the metrics for each scenario and group.
-        in_part = bool(_PART.match(line)) or (in_part and not line.endswith(("total results", "execution: local")))
+        goes_on = in_part and not line.endswith(("total results", "execution: local"))
+        in_part = has_parts and (goes_on or bool(_PART.match(line)))
         if not in_part and (found := _METRIC.fullmatch(line)):
             if not summaries or found[1] in summaries[-1][1] or _starts_anew(found[1], summaries[-1][1]):
                 summaries.append((count, {"thresholds": thresholds}))
@@ -55,14 +56,14 @@ def _from_text(output: Output, line: int, metrics: dict[str, str]) -> Run:
     if not sent:
         raise output.cut_off(line, "k6", 'its "http_reqs" line')
     # Whether after a tick or before "out of", the first count is of the requests that failed.
-    failed = re.match(rf"{NUMBER}% [^0-9]*({COUNT})", metrics.get("http_req_failed", ""))
+    failed = re.match(rf"({NUMBER})%(?: [^0-9]*({COUNT}))?", metrics.get("http_req_failed", ""))
     pairs = re.findall(r"(?<!\S)([^\s=]+)=(\S+)", f"{metrics['thresholds']} {metrics.get('http_req_duration', '')}")
     dropped = re.match(COUNT, metrics.get("dropped_iterations", ""))
     return _run(
         line,
         requests=int(sent[1]),
         rate=number(sent[2]),
-        failed=int(failed[1]) if failed else None,
+        failed=int(failed[2] or round(number(failed[1]) / 100 * int(sent[1]))) if failed else None,
         dropped=int(dropped[0]) if dropped else 0,
         latency_ms=stated({statistic(name): milliseconds(time) for name, time in pairs}),
     )

@@ -30,7 +30,7 @@ def _is_header(keys: list[str]) -> bool:
 def _from_table(output: Output, table: tables.Table) -> Iterator[Run]:
     sent, failed = table.column("request count", "requests"), table.column("failure count", "failures")
     name, rate, kind = table.column("name"), table.column("requests/s"), table.column("type", "method")
-    if sent is None or failed is None or name is None or rate is None:
+    if sent is None or failed is None or name is None or rate is None or table.column("timestamp") is not None:
         raise output.error(table.line, "this is Locust's history, second by second. Name its _stats.csv file.")
     columns = {statistic(heading): at for at, heading in enumerate(table.header) if heading.endswith("%")}
     columns |= {_NAMED.get(tables.key(heading)): at for at, heading in enumerate(table.header)}
@@ -52,7 +52,7 @@ def _from_console(output: Output) -> Iterator[Run]:
         totals, ranks, row = (
             _TOTALS.findall(block.before),
             block.find("type name (.*) # reqs"),
-            block.find("aggregated (.*)"),
+            block.find(r"(?:none )?aggregated ([^(\n]*)$"),
         )
         if not totals or not ranks or not row or len(row[1].split()) <= len(ranks[1].split()):
             raise output.cut_off(block.line, "Locust", 'an "Aggregated" row')

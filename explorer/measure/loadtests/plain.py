@@ -11,15 +11,22 @@ from explorer.measure.loadtests.run import UNNAMED, Run, share, statistic
 NAME = "a table with a throughput column"
 MORE_PERCENTILES = "Add a column for it, with a heading such as p99_ms."
 
-_RATE = r"(?:[rqt]ps|(?:req|reqs|requests?|op|ops|operations|queries|responses|transactions)(?:per)?(?:s|sec|second))"
-_THROUGHPUT = re.compile(rf"(?:achieved|actual|measured|total|good)?(?:(?:throughput|goodput)(?:in)?{_RATE}?|{_RATE})")
+_THINGS = "(?:reqs?|requests?|ops?|operations|queries|responses|transactions)"
+_RATE = rf"(?:[rqt]ps|{_THINGS}(?:per)?(?:s|sec|second))"
+_ACHIEVED = "achieved|actual|measured|good"
+_THROUGHPUT = re.compile(rf"(?:{_ACHIEVED}|total)?(?:(?:throughput|goodput)(?:in)?{_RATE}?|{_RATE})")
 _OFFERED = re.compile(rf"(?:offered|target)(?:load|rate|throughput)?{_RATE}?|rate")
-_COUNT = re.compile(r"requests?|ops|operations|responses|transactions")
+_COUNT = re.compile(rf"(?:{_ACHIEVED}|total)?{_THINGS}")
+_PER_SECOND = re.compile(r"[/_ ]s\W*$", re.IGNORECASE)
 _UNITS = {"ns": "ns", "us": "us", "µs": "us", "μs": "us", "usec": "us", "microseconds": "us", "ms": "ms", "msec": "ms"}
 _UNITS |= {"millis": "ms", "milliseconds": "ms", "s": "s", "sec": "s", "secs": "s", "seconds": "s"}
 _FILLERS = {"latency", "lat", "response", "time", "percentile", "pct", "in", "line", "duration", "rt"}
 _WORD = re.compile(r"p?\(?[0-9]+(?:[._,][0-9]+)?\)?(?:th|%)?|[^\W\d_]+")
-_ERRORS = ("error share", "error rate", "error percent", "error pct", "errors", "error", "failures", "failed")
+_SHARE = "share|rate|ratio|percent|percentage|pct"
+_ERRORS = re.compile(
+    rf"(?:total|num|http)?{_THINGS}?(?:err(?:or)?s?|fail(?:s|ed|ures?)?|non2xx){_THINGS}?(?:count|{_SHARE})?"
+)
+_SUCCESS = re.compile(rf"success\W*(?:%|_?(?:{_SHARE}))\W*", re.IGNORECASE)
 _OTHER_HEADING = re.compile(
     r"p\d\d|\d\dth|^9\d|latency|response|median|mean|avg|error|fail|nodes|cluster|servers|replicas|instances"
     r"|conn|concurr|clients|users|vus|threads|offered|target"
@@ -30,13 +37,13 @@ _NOT_STATED = {"", "na", "null", "none", "nan"}
 
 def read(output: Output) -> Iterator[Run]:
     table = tables.find_table(output.lines, output.file, _is_header)
-    if not table:
+    if not table or (rate := _throughput_column(table)) is None:
         return
     keys = [tables.key(heading) for heading in table.header]
-    rate = next(at for at, key in enumerate(keys) if _is_throughput(key))
     offered = next((at for at, key in enumerate(keys) if _OFFERED.fullmatch(key)), None)
     latency = {found[0]: (at, found[1]) for at, heading in enumerate(table.header) if (found := _latency(heading))}
-    sent, failed = table.column("requests", "total requests", "samples"), table.column(*_ERRORS)
+    sent = table.column("requests", "total requests", "request count", "reqs", "total reqs", "samples")
+    sent, failed = None if sent == rate else sent, _errors_column(table)
     connections = table.column("connections", "concurrency", "clients", "users", "vus", "threads")
     nodes = table.column("nodes", "cluster size", "servers", "replicas", "instances")
     for row in table:
@@ -61,14 +68,32 @@ def read(output: Output) -> Iterator[Run]:
         )
 
 
-def _is_throughput(key: str) -> bool:
-    return bool(_THROUGHPUT.fullmatch(key)) and not _COUNT.fullmatch(key)
+def _throughput_column(table: tables.Table) -> int | None:
+    """Only the punctuation tells `req/s` from `reqs`, which is a count."""
+    keys = [tables.key(_PER_SECOND.sub("persec", heading)) for heading in table.header]
+    found = [at for at, key in enumerate(keys) if _THROUGHPUT.fullmatch(key) and not _COUNT.fullmatch(key)]
+    for marked in ("good", _ACHIEVED):
+        found = [at for at in found if re.match(marked, keys[at])] or found
+    if len(found) > 1:
+        names = " and ".join(f'"{quoted(table.header[at])}"' for at in found[:2])
+        remedy = 'Rename the one that was not measured, for example to "offered".'
+        raise table.error(table.line, f"both {names} may be the throughput. {remedy}")
+    return found[0] if found else None
+
+
+def _errors_column(table: tables.Table) -> int | None:
+    """A share of errors, or else of successes, or else a count of errors."""
+    headings = list(enumerate(table.header))
+    errors = [at for at, heading in headings if _ERRORS.fullmatch(tables.key(_PER_SECOND.sub("persec", heading)))]
+    shares = [at for at in errors if re.search(f"%|{_SHARE}", table.header[at].lower())]
+    return next(iter(shares + [at for at, heading in headings if _SUCCESS.fullmatch(heading)] + errors), None)
 
 
 def _is_header(keys: list[str]) -> bool:
     """A throughput and one more known column: a sentence that mentions throughput is no header."""
-    known = [key for key in keys if not _is_throughput(key) and _OTHER_HEADING.search(key)]
-    return any(map(_is_throughput, keys)) and len(known) >= max(1, len(keys) // 5)
+    rates = [key for key in keys if _THROUGHPUT.fullmatch(key) and key != "requests"]
+    known = [key for key in keys if key not in rates and _OTHER_HEADING.search(key)]
+    return bool(rates) and len(known) >= max(1, len(keys) // 5)
 
 
 def _latency(heading: str) -> tuple[str, str] | None:
@@ -88,6 +113,8 @@ def _is_stated(row: tables.Row, at: int) -> bool:
 
 def _time(table: tables.Table, row: tables.Row, at: int, unit: str) -> float:
     cell = row.cells[at].strip().lower()
+    if doubt := tables.ambiguity(cell, table.decimal):
+        raise table.error(row.line, doubt, at)
     amount = cell.rstrip("abcdefghijklmnopqrstuvwxyzµμ ")
     value, own = tables.number(amount, table.decimal), cell[len(amount) :].strip()
     if value is not None and not own and not unit:
@@ -115,10 +142,12 @@ def _errors(
         return None, None
     cell, heading = row.cells[at].strip(), table.header[at].lower()
     percent = cell.endswith("%") or bool(re.search("%|percent|pct", heading))
-    if not percent and not re.search("share|rate", heading):
+    if not percent and not re.search(_SHARE, heading):
         errors = _count(table, row, at) or 0
         return errors, share(errors, requests) if requests else None if errors else 0.0
     value = tables.number(cell.removesuffix("%").strip(), table.decimal)
     if value is None or not 0 <= (failed := value / (100 if percent else 1)) <= 1:
         raise table.error(row.line, f"{quoted(cell)} is not a share. Write, for example, 0.5% or 0.005.", at)
+    if _SUCCESS.fullmatch(heading):
+        failed = round(1 - failed, 12)
     return round(failed * requests) if requests else None if failed else 0, failed

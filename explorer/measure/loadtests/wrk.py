@@ -7,7 +7,10 @@ from explorer.measure.loadtests.output import COUNT, NUMBER, Block, Output, mill
 from explorer.measure.loadtests.run import Run, percentile, share
 
 NAME = "wrk, wrk2"
-MORE_PERCENTILES = "Run it with --latency, which prints p50, p75, p90 and p99 (wrk2: also p95 and p99.9 to p99.999)."
+MORE_PERCENTILES = (
+    "Run it with --latency, which prints p50, p75, p90 and p99 (wrk2: also p95 and p99.9 to p99.999). "
+    "Where it prints 0.00us, run it without pipelining."
+)
 
 
 def read(output: Output) -> Iterator[Run]:
@@ -63,4 +66,5 @@ def _latencies(block: Block) -> dict[str, float]:
         times["p95"] = number(spectrum[1])
     if block.find(r"#\[max = \S+ total count = 0\]"):  # the run ended as its calibration did
         return {}
-    return stated(times)
+    # For what it could not compute, as with pipelined requests, wrk prints 0.00us.
+    return stated({name: time or None for name, time in times.items()})

@@ -47,7 +47,7 @@ def test_each_tool_is_told_from_its_content(name, tool, throughput, errors, late
 
 
 @pytest.mark.parametrize(
-    ("printed", "time"), [("758.59us", 0.75859), ("1.26ms", 1.26), ("0.86m", 51600), ("-nanus", None)]
+    ("printed", "time"), [("758.59us", 0.75859), ("1.26ms", 1.26), ("0.86m", 51600), ("-nanus", None), ("0.00us", None)]
 )
 def test_wrk_units(printed, time):
     assert one(wrk(p99=printed)).latency_ms.get("p99") == time
@@ -92,6 +92,26 @@ def test_ab_counts_each_failure_once(failures, errors):
     assert (run.errors, run.throughput) == (errors, 500 - errors / 2)
 
 
+def test_k6_with_only_the_share_of_failures():
+    assert one(outputs.K6_NEW.replace(" 100 out of 400", "")).throughput == 30
+
+
+def test_an_old_k6_group_may_be_called_a_scenario():
+    assert figures(f"     █ Scenario: checkout\n\n{outputs.K6_OLD}") == figures(outputs.K6_OLD)
+
+
+def test_locust_1_gives_its_total_a_type():
+    text = outputs.LOCUST_CONSOLE.replace("         Aggregated    14", " None    Aggregated    14")
+    assert figures(text) == figures(outputs.LOCUST_CONSOLE)
+
+
+def test_jmeter_with_untranslated_headings_in_another_order():
+    names = "count min max 90%_line stddev error% rate bandwidth".split()
+    header = ",".join(["sampler_label", "average", *(f"aggregate_report_{name}" for name in names)])
+    run = one(f"{header}\nTOTAL,24,1000,1,1500,48,12.00,5.00%,50.0,20.0\n")
+    assert (run.throughput, run.latency_ms) == (47.5, {"mean": 24, "max": 1500, "p90": 48})
+
+
 def test_k6_through_a_windows_code_page():
     assert figures(outputs.K6_OLD.encode().decode("cp437")) == figures(outputs.K6_OLD)
 
@@ -118,6 +138,15 @@ def test_jmeter_without_a_header_says_what_it_assumes():
         "goodput,p99Ms,error_rate\n1200.5,12.5,0.5\n",
         "name,requests/s,failures,p99_ms\nbig,1200.5,0,12.5\nTotal,9000,0,12.5\n",
         "requests,errors,throughput,99% (ms)\n100,50,2401,12.5\n",
+        "total_requests,rps,p99_ms\n72030,1200.5,12.5\n",
+        "# reqs,req/s,p99_ms\n72030,1200.5,12.5\n",
+        "total ops,op/s,p99_ms\n72030,1200.5,12.5\n",
+        "rps,achieved_rps,p99_ms\n2000,1200.5,12.5\n",
+        "rps,goodput,errors %,p99_ms\n2401,1200.5,50,12.5\n",
+        "rps,failure_rate,p99_ms\n2401,0.5,12.5\n",
+        "rps,errors,err%,p99_ms\n2401,7,50,12.5\n",
+        "rps,Success rate (%),p99_ms\n4802,25,12.5\n",
+        "rps,total_requests,failed_requests,p99_ms\n2401,100,50,12.5\n",
     ],
 )
 def test_plain_tables(text):
@@ -171,6 +200,15 @@ def test_several_tools_in_a_file():
             "Timestamp,Name,Requests/s,Total Failure Count,Total Median Response Time\n1,Aggregated,5,0,3\n",
             "_stats.csv",
         ),
+        (
+            "Type,Name,Timestamp,# requests,# failures,Requests/s,Median response time\n,Aggregated,1,9,0,5,3\n",
+            "_stats.csv",
+        ),
+        (outputs.JMETER.partition("TOTAL")[0].replace("600", "400"), "TOTAL"),
+        ("connections,total_requests,p99_ms\n8,72030,12\n", "no whole load test run"),
+        ("rps,throughput,p99_ms\n2000,1200,12\n", 'both "rps" and "throughput"'),
+        ("rps;p99_ms\n950;12\n1.200;14\n", "run.txt:3  rps: the point in 1.200"),
+        ("rps;p99_ms\n950;1.200\n", "Write 1200 or 1,200"),
         ("throughput,p99\n100,12\n", "has no unit"),
         ("throughput,p99_ms\n-100,12\n", "negative"),
         ("throughput,p99_ms\nmany,12\n", "not a number"),
