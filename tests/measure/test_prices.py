@@ -148,6 +148,15 @@ def test_skypilot_has_a_row_for_each_zone(read):
         "| Plan | $/hr |\n|--|--|\n| a | $0.10 |\n",
         "instance,term,os,hourly\na,Spot,Linux,0.03\na,1yr,Linux,0.06\na,OnDemand,Windows,0.2\na,OnDemand,Linux,0.1\n",
         '[{"instance": "a", "region": null, "hourly": 0.1}]',
+        "name,Price per 730 hours\na,73\n",
+        "name,cost_30_days\na,72\n",
+        "name,Price / 12 months\na,876\n",
+        "name,Monthly price (24 h a day)\na,73\n",
+        "name,PRICEPERMONTH\na,73\n",
+        "name,price_cents_per_hour\na,10\n",
+        "name,Monthly price,Hourly storage price,Monthly transfer,Hourly price per GPU\na,73,0.01,1000,0.05\n",
+        "name,commitment,hourly\na,No commitment,0.1\na,1 year,0.06\n",
+        "name,available,status,hourly\na,yes,,0.1\nb,false,,0.01\nc,,Unavailable,0.01\n",
     ],
 )
 def test_plain_tables(read, text):
@@ -161,6 +170,33 @@ def test_sizes_in_any_spelling(read):
     assert [price[3:] for price in listed.prices] == [(16, 0.5), (2, 2048)]
 
 
+def test_memory_with_no_unit(read):
+    listed = read("name,vcpus,memory,hourly\na,1,512,1\nb,2,4096,1\nc,128,4096,1\n")
+    assert [price.memory_gib for price in listed.prices] == [0.5, 4, 4096]
+
+
+def test_an_azure_reservation_is_spread_over_its_term(read):
+    rows = [azure(876.0, type="Reservation", reservationTerm=term) for term in ("1 Year", "3 Years")]
+    listed = read(json.dumps(rows), where=conditions(["type=Reservation"]))
+    assert [price.hourly for price in listed.prices] == pytest.approx([0.1, 0.1 / 3])
+
+
+def test_an_aws_rate_that_comes_with_an_upfront_fee_is_no_price(read):
+    text = (
+        "TermType,Unit,PricePerUnit,PurchaseOption,Instance Type\nReserved,Hrs,0.03,Partial Upfront,a\n"
+        "Reserved,Quantity,250,Partial Upfront,a\nReserved,Hrs,0.06,No Upfront,a\n"
+    )
+    assert [price.hourly for price in read(text, where=conditions(["TermType=Reserved"])).prices] == [0.06]
+    assert not read(text, where=conditions(["TermType=Reserved", "PurchaseOption=Partial Upfront"])).prices
+
+
+def test_the_length_of_a_contract_is_not_the_period_of_its_price(read):
+    assert read("name,Hourly (3 years)\na,0.1\n", column="hourly 3 years").prices[0].hourly == 0.1
+    assert read("name,1 year plan\na,$73/month\n", column="1 year plan").prices[0].hourly == 0.1
+    with pytest.raises(InputError, match='"1 year" does not tell what period'):
+        read("name,1 year plan\na,0.1\n", column="1 year plan")
+
+
 def test_a_list_with_no_rows(cli, tmp_path):
     (tmp_path / "list").write_text("name,hourly\n")
     status, _, error = cli("prices", tmp_path / "list")
@@ -168,8 +204,11 @@ def test_a_list_with_no_rows(cli, tmp_path):
     assert "no rows under the headings" in error
 
 
-def test_a_price_with_no_period_is_hourly_and_says_so(read):
-    assert "price of an hour" in read("name,price\na,0.1\n").warnings[0]
+@pytest.mark.parametrize("heading", ["price", "Min price", "Price(s)"])
+def test_a_price_with_no_period_is_hourly_and_says_so(read, heading):
+    listed = read(f"name,{heading}\na,0.1\n")
+    assert listed.prices[0].hourly == 0.1
+    assert "price of an hour" in listed.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -181,6 +220,8 @@ def test_a_price_with_no_period_is_hourly_and_says_so(read):
         ("name,old price,new price\na,1,2\n", "several columns .* old price, new price"),
         ("name,hourly\na,1\nb,-2\n", "list:3  hourly: -2 is not a price"),
         ("name,hourly\na,$1\nb,€2\n", "list:3  this price is in EUR"),
+        ("name,price/m\na,73\n", '"m" does not tell what period'),
+        ("name;monthly\na;950\nb;1.200\n", "list:3  monthly: the point in 1.200"),
         (AWS[:-20], "cut off"),
         (json.dumps(AZURE, indent=1)[:-30], "cut off"),
         (json.dumps(AZURE)[:-1], "cut off"),

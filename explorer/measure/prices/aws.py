@@ -10,6 +10,7 @@ FORMAT = Format(
     hourly=True,
     rules=(
         only("reserved", "termtype", "on.?demand"),
+        only("with an upfront fee", "purchaseoption", "no upfront")._replace(firm=True),
         only("not an instance", "productfamily", r".*instance"),
         only("not Linux", "operatingsystem", r"linux(/unix)?\s*$"),
         only("dedicated", "tenancy", "shared"),

@@ -14,6 +14,7 @@ FORMAT = Format(
     instance="armskuname",
     price="retailprice",
     hourly=True,
+    term="reservationterm",
     rules=(
         only("not an instance", "servicename", r"virtual machines\s*$"),
         without("reserved", "type pricetype", "reservation|savings"),

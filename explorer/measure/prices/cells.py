@@ -20,14 +20,41 @@ _PRICE = re.compile(
 )
 _OTHER = re.compile(
     r"spot|preempt|reserv|saving|commit|upfront|lowprior|\dy(?:ea)?r|windows|rhel|sles|suse|sql|ubuntupro|dedicated"
-    r"|surcharge|emr|ebs|setup|per(?:v?cpu|core|gi?b|ecu)|(?:type|description|unit|currency|date|model|cent(?:er|re))$"
+    r"|surcharge|emr|ebs|setup|storage|disk|backup|egress|transfer|traffic|bandwidth|per(?:v?cpu|gpu|core|[gt]i?b|ecu)"
+    r"|(?:type|description|unit|currency|date|model|cent(?:er|re))$"
 )
+_PERIOD = re.compile(r"(\bper ?|/ ?)?(?:([1-9]\d{0,3}) ?)?(?<![a-z])(?!per\b)([a-z]+)")
 
 
 class Amount(NamedTuple):
     value: float
     currency: str | None
     hours: float | None
+
+
+class Heading(NamedTuple):
+    """What a column's heading says of the bare numbers under it."""
+
+    hours: float | None = None
+    unclear: str = ""
+    """Words that may or may not be the period, as `3 year` may be the length of a contract."""
+    in_cents: bool = False
+
+
+@lru_cache(256)
+def heading_of(text: str) -> Heading:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", text[:200]).lower()
+    periods, unclear = {}, ""
+    for per, count, word in _PERIOD.findall(text):
+        if word not in UNITS or (word in ("s", "m", "min") and not per):  # as in "price(s)" and "min price"
+            continue
+        hours = int(count or 1) * UNITS[word]
+        if word == "m" or (count and not per and hours > UNITS["month"]):
+            unclear = f"{count} {word}".strip()
+        else:
+            periods[word.endswith("ly")] = hours
+    run_together = None if unclear or UNITS.keys() & words_of(text) else unit_in(text)
+    return Heading(periods.get(True) or periods.get(False) or run_together, unclear, "cents" in words_of(text))
 
 
 def is_price(column: str) -> bool:
@@ -41,7 +68,7 @@ def on_demand_columns(records: Records) -> list[str]:
     ]
     found = [column for column in found if re.search("ondemand|payasyougo|payg", column)] or found
     found = [column for column in found if "linux" in column] or found
-    return [column for column in found if unit_in(records.headings[column]) == 1] or found
+    return [column for column in found if heading_of(records.headings[column]).hours == 1] or found
 
 
 def currency_in(heading: str) -> str | None:

@@ -13,6 +13,8 @@ class Rule(NamedTuple):
     reason: str
     columns: list[str]
     rejects: Callable[[str], bool]
+    firm: bool = False
+    """No filter lifts it, because such a row does not hold the whole price."""
 
 
 def without(reason: str, columns: str, pattern: str) -> Rule:
@@ -36,6 +38,8 @@ class Format:
     """If the file has none of these, its headings are searched for the one on-demand price."""
     hourly: bool = False
     """Whether a price with no unit is known to be for an hour."""
+    term: str = ""
+    """The column that, where it is filled, says what period the price is for, whatever its unit says."""
     currency: str | None = None
     rules: tuple[Rule, ...] = ()
     vcpus: Callable[[str], float | None] = lambda _: None

@@ -18,8 +18,10 @@ FORMAT = Format(
     rules=(
         without("spot", f"{_TERMS} {_NAMES}", r"(?<![a-z])spot|pre-?empti|low.?priority"),
         without("spot", "spot isspot preemptible", r"^\s*(true|yes|y|1|x)\s*$"),
-        without("reserved", f"{_TERMS} {_NAMES}", r"reserv|saving|commit|upfront|\b[13][ -]?y(ea)?r"),
+        without("reserved", f"{_TERMS} {_NAMES}", r"reserv|saving|(?<!\bno[ _-])commit|upfront|\b[13][ -]?y(ea)?r"),
         without("not Linux", "os operatingsystem platform", r"windows|rhel|red ?hat|suse|sles|sql|mac ?os"),
+        without("unavailable", "status availability", r"unavailable|not available|sold.?out"),
+        without("unavailable", "available", r"^\s*(false|no|n|0)\s*$"),
         only("dedicated", "tenancy", "shared|default"),
     ),
 )

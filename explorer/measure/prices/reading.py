@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 from explorer.errors import InputError, Problem, quoted
 from explorer.measure.filters import Condition, Filter, matcher
-from explorer.measure.periods import unit_in
 from explorer.measure.prices import aws, azure, cells, ec2instances, plain, skypilot
 from explorer.measure.prices.format import Format
 from explorer.measure.records import Record, Records, open_records
-from explorer.measure.tables import key
+from explorer.measure.tables import ambiguity, key
 
 FORMATS = (aws.FORMAT, azure.FORMAT, skypilot.FORMAT, ec2instances.FORMAT, plain.FORMAT)
 MOST_PRICES = 800_000
 LONGEST_NAME = 200
+MIB_PER_VCPU = 128
+"""Memory with no unit is in MiB from this much a vCPU: no machine has so many GiB."""
 
 _UNKNOWN = (
     "this is no price list that explore knows. Give an ec2instances.info export, the AWS price list as CSV, "
@@ -120,11 +121,12 @@ class Scan:
         self.rules = [
             (column, rule)
             for rule in kind.rules
-            if not any(column in rule.columns and rule.rejects(value) for column, value in asked)
+            if rule.firm or not any(column in rule.columns and rule.rejects(value) for column, value in asked)
             for column in rule.columns
             if column in records.headings
         ]
         self.found = PriceList(records.file, kind.name, records.headings[self.price])
+        self.heading = cells.heading_of(self.found.column)
         self.assumed_hourly = False
 
     def _price_column(self) -> str:
@@ -173,10 +175,17 @@ class Scan:
             raise records.error(message, line, self.price)
         if not amount.value:
             return "price of zero"
-        sold_by = record.get(self.unit, "").strip()[:40]
-        hours = amount.hours or unit_in(self.found.column) or cells.period_in(sold_by)
+        if doubt := ambiguity(cell[:80], records.decimal):
+            raise records.error(doubt, line, self.price)
+        sold_by = (record.get(self.kind.term, "").strip() or record.get(self.unit, "").strip())[:40]
+        hours = amount.hours or self.heading.hours or cells.period_in(sold_by)
         if sold_by and not hours:
             return "not priced by time"
+        if self.heading.unclear and not hours:
+            message = f'"{self.heading.unclear}" does not tell what period this price is for.'
+            raise records.error(
+                f'{message} Add it to the heading, such as "per hour" or "per month".', line, self.price
+            )
         region = sys.intern(record.get(self.region, "").strip()) or None
         if max(len(name), len(region or "")) > LONGEST_NAME:
             raise records.error(f"a name is past the limit of {LONGEST_NAME} characters. Check the quotes.", line)
@@ -188,10 +197,15 @@ class Scan:
         self.assumed_hourly |= not hours and not self.kind.hourly
         self._note_currency(line, record.get(self.currency, "").strip().upper() or amount.currency)
         vcpus = cells.size_in(record.get(self.vcpus, "")[:40], records.decimal) or self.kind.vcpus(name)
-        memory = cells.size_in(record.get(self.memory, "")[:40], records.decimal)
-        if memory and self.memory.endswith(("mb", "mib")) and "b" not in record[self.memory].lower():
-            memory /= 1024
-        return Price(name, region, amount.value if hours in (None, 1) else amount.value / (hours or 1), vcpus, memory)
+        hourly = amount.value / (hours or 1) / (100 if self.heading.in_cents else 1)
+        return Price(name, region, hourly, vcpus, self._memory_gib(record.get(self.memory, "")[:40], vcpus))
+
+    def _memory_gib(self, cell: str, vcpus: float | None) -> float | None:
+        size = cells.size_in(cell, self.records.decimal)
+        if not size or "b" in cell.lower() or self.memory.endswith(("gb", "gib")):
+            return size
+        in_mib = self.memory.endswith(("mb", "mib")) or (vcpus and size / vcpus >= MIB_PER_VCPU)
+        return size / 1024 if in_mib else size
 
     def _note_currency(self, line: int, currency: str | None) -> None:
         found = self.found
