@@ -53,6 +53,19 @@ def is_time_of_day(text: str) -> bool:
     return bool(_TIME_OF_DAY.fullmatch(text))
 
 
+def without_midnight(text: str) -> str:
+    """Spreadsheets add 00:00 to a date that had no time of day."""
+    return re.sub(r"[ T]0?0:00(?::00)?$", "", text)
+
+
+def is_bare_date(text: str) -> bool:
+    """Of a time that can be read: whether it names only the day."""
+    text = without_midnight(text)
+    if _COMPACT_DATE.fullmatch(text):
+        return len(text) == 8
+    return not re.search(rf"{_CLOCK}|\dT\d", text, re.IGNORECASE) and length(text, unit=1) is None
+
+
 @lru_cache(256)
 def zone_of(name: str) -> tzinfo | None:
     """`Europe/Berlin`, `PDT`, `UTC+2` or `-07:00`. A plus is east of Greenwich."""

@@ -42,8 +42,34 @@ def test_overlapping_outages_are_one(read):
         {"data": {"list": [{"start": f"2024-03-{day}", "duration": "PT5H"} for day in (13, 14)]}},
         "time,state\n2024-03-15 03:00,UP\n2024-03-14 23:00,DOWN\n2024-03-14 22:00,DOWN\n"
         "2024-03-13 14:00,UP\n2024-03-13 09:00,DOWN\n",
+        "Date opened,Time opened,Date closed,Time closed\n2024-03-13,09:00,2024-03-13,14:00\n"
+        "2024-03-14,22:00,2024-03-15,03:00\n",
+        "Time down,Date down,Time up,Date up\n09:00,2024-03-13,14:00,2024-03-13\n22:00,2024-03-14,03:00,2024-03-15\n",
+        "opened_at,closed_at,resolved_at\n2024-03-13 09:00,2024-03-16 09:00,2024-03-13 14:00\n"
+        "2024-03-14 22:00,2024-03-17 01:00,2024-03-15 03:00\n",
+        "Failure,Resolution,Created,Resolved\ndisk,Fixed,13/Mar/24 9:00 AM,13/Mar/24 2:00 PM\n"
+        "fan,Done,14/Mar/24 10:00 PM,15/Mar/24 3:00 AM\n",
+        "start_date,end_date,duration_min\n2024-03-13,2024-03-13,300\n2024-03-14,2024-03-15,300\n",
+        "date,duration\n2024-03-13,5h\n2024-03-13,5h\n",
+        "start,Duration (mm:ss)\n2024-03-13 09:00,300:00\n2024-03-14 22:00,300:00\n",
+        "start,Downtime (hh:mm)\n2024-03-13 09:00,05:00\n2024-03-14 22:00,05:00\n",
+        "start,Recovery time (min)\n2024-03-13 09:00,300\n2024-03-14 22:00,300\n",
+        "created_on,seconds_to_resolve\n2024-03-13 09:00,18000\n2024-03-14 22:00,18000\n",
+        "Event,Date-Time,Duration (in mins.)\nUp,2024-03-15 03:00,600\nDown,2024-03-14 22:00,300\n"
+        "Up,2024-03-13 14:00,1920\nDown,2024-03-13 09:00,300\nStarted,2024-03-13 01:00,480\n",
+        "status,start,end\nup,2024-03-13 09:00,2024-03-13 14:00\nup,2024-03-14 22:00,2024-03-15 03:00\n",
+        "time,event\n2024-03-13 01:00,Started\n2024-03-13 09:00,Down\n2024-03-13 14:00,Up\n"
+        "2024-03-14 22:00,Down\n2024-03-15 03:00,Up\n",
+        "time,event\n2024-03-13 09:00,crash\n2024-03-13 14:00,start\n2024-03-14 22:00,crash\n2024-03-15 03:00,start\n",
+        "time,state\n2024-03-13 01:00,up\n2024-03-13 09:00,down\n2024-03-13 10:00,down\n2024-03-13 14:00,up\n"
+        "2024-03-14 22:00,down\n2024-03-15 03:00,up\n",
+        "time,alertname,status\n2024-03-13 09:00,a,firing\n2024-03-13 13:00,a,firing\n2024-03-13 14:00,a,resolved\n"
+        "2024-03-14 22:00,a,firing\n2024-03-15 03:00,a,resolved\n",
+        "opened,resolved,closed\n2024-03-13 09:00,,2024-03-13 14:00\n2024-03-14 22:00,2024-03-15 03:00,2024-03-17\n",
+        "created_at,started_at,resolved_at,closed\n2024-03-13 09:00,,2024-03-13 14:00,1\n"
+        "2024-03-13 10:00,,2024-03-13 11:00,1\n2024-03-14 22:00,,2024-03-15 03:00,1\n",
     ],
-    ids=range(9),
+    ids=range(27),
 )
 def test_two_outages_of_5_hours_in_100(read, text):
     found = read(text, **HUNDRED_HOURS)
@@ -130,7 +156,7 @@ def test_events_pair_by_fault_and_a_known_trace_counts_days(read):
 
 
 def test_a_filter_on_the_service_leaves_the_others_out_of_the_fleet(read):
-    text = "service,start,duration,impact\napi,2024-03-14,10h,major\nweb,2024-03-14,20h,minor\n"
+    text = "service,start,duration,impact\napi,2024-03-14 01:00,10h,major\nweb,2024-03-14 01:00,20h,minor\n"
     assert read(text, **HUNDRED_HOURS).mtbf.value == (200 - 30) / 2
     assert read(text, per="none", **HUNDRED_HOURS).mtbf.value == 80
     assert read(text, where=conditions(["service=api"]), **HUNDRED_HOURS).mtbf.value == 90
@@ -146,9 +172,32 @@ def test_no_failure_gives_a_lower_bound(read, text):
 
 @pytest.mark.parametrize("first", ["host,start,duration\n", "note,start,duration\n"])
 def test_rows_that_name_no_node_of_a_fleet_are_not_merged(read, first):
-    text = f"{first},2024-03-14,2h\n,2024-03-14,3h\n"
+    text = f"{first},2024-03-14 09:00,2h\n,2024-03-14 09:00,3h\n"
     assert read(text, nodes=9, **HUNDRED_HOURS).downtime_hours == 5
     assert read(text, **HUNDRED_HOURS).downtime_hours == 3
+
+
+def test_with_only_days_a_short_incident_is_merged_only_into_whole_days(read):
+    found = read("date,duration\n2024-03-13,2d\n2024-03-14,1h\n2024-03-16,2h\n2024-03-16,3h\n", **HUNDRED_HOURS)
+    assert (found.outages, found.downtime_hours) == (3, 48 + 2 + 3)
+    assert "no time of day" in found.warnings[0]
+
+
+def test_a_duration_that_contradicts_the_end_is_reported(read):
+    text = "opened,closed,downtime\n2024-03-13 09:00,2024-03-13 14:00,5h\n2024-03-14 09:00,2024-03-14 14:00,1h\n"
+    (warning,) = read(text, **HUNDRED_HOURS).warnings
+    assert '"downtime" is not the time from "opened" to "closed" in 1 row, from line 3' in warning
+
+
+def test_unknown_events_are_named(read):
+    assert "left out: halted." in read("time,event\n2024-03-14,halted\n2024-03-15,up\n", **HUNDRED_HOURS).warnings[0]
+
+
+def test_a_filter_may_pick_part_of_a_fleet(read):
+    text = "host,rack,start,duration\na,1,2024-03-14,10h\nb,2,2024-03-14,1h\nc,2,2024-03-14,1h\n"
+    query = {"where": conditions(["rack=1"])} | HUNDRED_HOURS
+    assert read(text, nodes=1, **query).mtbf.value == 90
+    assert "every row of 2 of them" in read(text, **query).warnings[1]
 
 
 def test_local_times_follow_daylight_saving(read):
@@ -178,6 +227,8 @@ def test_day_and_month(read):
         ("start,end\n2024-03-14 10:00 IST,2024-03-14 11:00 IST\n", {}, "IST .* --timezone"),
         ("start,end\n2024-03-14,2024-03-15\n", {}, "no up time"),
         ("start,end\n2024-03-14,2024-03-14\n", HUNDRED_HOURS, "none has a length"),
+        ("start,end\n,2024-03-14\n", HUNDRED_HOURS, "none has a start"),
+        ("created_at,status,done\n2024-03-13,resolved,2024-03-14\n2024-03-15,closed,2024-03-16\n", {}, "no row opens"),
         ("start,end\n2024-03-14,2024-03-15\n", {"start": "2024-04-01"}, "window is empty"),
         ("start,end\n2024-03-14,2024-03-15\n", {"start": "3d"}, "not like the log's times"),
         ("host,start,duration\na,2024-03-14,1h\nb,2024-03-15,1h\n", {"nodes": 1}, "2 different names"),

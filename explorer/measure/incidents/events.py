@@ -5,33 +5,47 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from explorer.measure.incidents.format import Format, Incident, Log, column_like
+from explorer.errors import quoted
+from explorer.measure.incidents.format import STATES, Format, Incident, Log, column_like
 from explorer.measure.periods import UNITS, words_of
 from explorer.measure.records import Record
 from explorer.measure.tables import number
 
 _TIME = ("(?:event)?(?:time|timestamp|datetime|ts|at|when)|occurredat|createdat|t", "(?:event)?date|day")
-_KIND = ("eventtype", "event", "state", "status", "action", "transition", "type", "kind")
-_ENDS = set(
-    "end ended up ok online resolve resolved recover recovered recovery restore restored repair repaired "
-    "fixed clear cleared close closed healthy ready available operational".split()
+_BEGINNINGS = {"start", "started", "begin"}
+_CLOSINGS = {"resolve", "resolved", "fixed", "close", "closed"}
+_ENDS = _CLOSINGS | set(
+    "end ended up ok online recover recovered recovery restore restored repair repaired "
+    "clear cleared healthy ready available operational".split()
 )
-_STARTS = set(
-    "start started begin down fail failed failure fault outage offline open opened trigger triggered firing "
+_STARTS = _BEGINNINGS | set(
+    "down fail failed failure fault outage offline open opened trigger triggered firing "
     "problem crash crashed critical unhealthy unavailable unreachable".split()
 )
 
+Event = tuple[float, bool, int, Record]
+"""Its time, whether it is a start, its line and its row."""
+
 
 def _kinds(columns: Collection[str]) -> list[str]:
-    return [column for column in _KIND if column in columns]
+    return [column for column in STATES if column in columns]
 
 
 @lru_cache(256)
 def _goes_down(event: str) -> bool | None:
     words = set(words_of(event))
     if words & _ENDS:
-        return "not" in words or bool(words & {"start", "started", "begin"})
+        return "not" in words or bool(words & {"failed", *_BEGINNINGS})
     return True if words & _STARTS else None
+
+
+def _meanings(events: set[str]) -> dict[str, bool | None]:
+    """Beside `crash`, or `down` and `up`, a bare `started` is the node's start and not an outage's."""
+    meanings = {event: _goes_down(event) for event in events}
+    bare = {event for event in events if event in _BEGINNINGS}
+    if any(meanings[event] for event in events - bare) and ("up" in events or False not in meanings.values()):
+        return meanings | dict.fromkeys(bare, False)
+    return meanings
 
 
 def incidents(log: Log) -> Iterator[Incident]:
@@ -47,26 +61,38 @@ def incidents(log: Log) -> Iterator[Incident]:
     ]
     _assume_days(log, time, kind)
     log.settle_dates(time, date)
-    timelines: dict[tuple[str, ...], list[tuple[float, bool, int, Record]]] = defaultdict(list)
-    for line, record in records.body:
-        at, down = log.time(line, record, time, date), _goes_down(record.get(kind, "")[:60])
+    events = [log.cell(record, kind)[:60].lower() for _, record in records.body]
+    meanings = _meanings(set(events))
+    timelines: dict[tuple[str, ...], list[Event]] = defaultdict(list)
+    for (line, record), event in zip(records.body, events, strict=True):
+        at, down = log.time(line, record, time, date), meanings[event]
         if at is None or down is None:
             yield Incident(line, record, at, at, "no time" if at is None else "neither a start nor an end")
         else:
             timelines[tuple(log.cell(record, c).casefold() for c in (log.node, *fault))].append(
                 (at, down, line, record)
             )
-    if not timelines and any(records.body):
+    if not timelines and events:
         raise records.error("no event is a start or an end. Name them down and up, or start and end.", None, kind)
-    for node, events in timelines.items():
-        yield from _paired(events, nested=any(node[1:]) or _balanced(events))
+    if unknown := sorted(event for event, down in meanings.items() if event and down is None):
+        names = ", ".join(map(quoted, unknown[:5])) + ", ..." * (len(unknown) > 5)
+        log.warnings.append(f"These events are left out: {names}. If they start or end outages, name them down or up.")
+    found = [incident for own in timelines.values() for incident in _outages(own)]
+    # In a list of tickets whose end column was not recognised, the status would pass for an event.
+    stray = sum(bool(one.flaw) and log.cell(one.record, kind).lower() in _CLOSINGS for one in found)
+    if 2 * stray > len(found):
+        remedy = "If each row is a whole incident, give it a column called end or duration."
+        raise records.error(f"most rows close an incident that no row opens. {remedy}", None, kind)
+    yield from found
 
 
-def _balanced(events: list[tuple[float, bool, int, Record]]) -> bool:
-    return 2 * sum(down for _, down, _, _ in events) == len(events)
+def _outages(events: list[Event]) -> list[Incident]:
+    """Each start has an end of its own only if that leaves none of either over."""
+    nested = list(_paired(events, nested=True))
+    return list(_paired(events, nested=False)) if any(one.flaw or one.end is None for one in nested) else nested
 
 
-def _paired(events: list[tuple[float, bool, int, Record]], *, nested: bool) -> Iterator[Incident]:
+def _paired(events: list[Event], *, nested: bool) -> Iterator[Incident]:
     """If `nested`, each start has an end of its own. Otherwise an end closes all, as after repeated alarms."""
     moments: dict[float, list[tuple[bool, int, Record]]] = defaultdict(list)
     for at, down, line, record in events:

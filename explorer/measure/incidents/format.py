@@ -1,7 +1,7 @@
 """What describes one kind of incident log, and what its reader is given."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,8 +9,10 @@ from typing import NamedTuple
 from explorer.errors import quoted
 from explorer.measure.periods import UNITS, unit_in, words_of
 from explorer.measure.records import Record, Records
-from explorer.measure.times import NAME_THE_ZONE, Calendar, is_time_of_day, zone_of
+from explorer.measure.times import NAME_THE_ZONE, Calendar, is_time_of_day, without_midnight, zone_of
 
+STATES = ("eventtype", "event", "state", "status", "action", "transition", "type", "kind")
+"""The columns that may say whether a node is up or down."""
 _BLANK = re.compile(
     r"[-–—?]*|n/?a|na[nt]|null|none|nil|tbd|unknown|ongoing|open|unresolved|active|in progress"
     r"|0000-00-00.*|0001-01-01.*",
@@ -40,6 +42,8 @@ class Log:
     node: str
     """The column that names what failed, if any."""
     warnings: list[str]
+    by_day: bool = False
+    """Whether the starts have no time of day, so that overlaps within a day cannot be seen."""
 
     def cell(self, record: Record, column: str) -> str:
         """Empty for the usual ways to say that there is no value."""
@@ -58,7 +62,7 @@ class Log:
         if not (text := self.cell(record, column)):
             return None
         if is_time_of_day(text):
-            text = f"{re.sub(r'[ T]00:00(:00)?$', '', self.cell(record, date))} {text}"
+            text = f"{without_midnight(self.cell(record, date))} {text}"
         heading = self.records.headings[column]
         zone = self.cell(record, self.records.first(["timezone", "tz"])) or _zone_in(heading)
         try:
@@ -81,21 +85,22 @@ class Format:
     name: str
     fits: Callable[[Collection[str]], object]
     """Whether columns with these keys make such a log."""
-    incidents: Callable[[Log], Iterator[Incident]]
+    incidents: Callable[[Log], Iterable[Incident]]
     per_node: bool = True
     """Whether a column such as `host` or `service` sets incidents apart without being asked to."""
 
 
 _UNIT = "|".join(unit for unit in UNITS if len(unit) > 1) + "|(?:(?<=start)|(?<=end)|(?<=time)|(?<=duration))[smhd]"
+_LAYOUT = "h?hmm(?:ss)?|mmss|hms"
 _ZONE = r"(?:utc|gmt)\d*|[a-z]{1,2}[sd]t|[cew]et|[pe]t|local|iso|epoch|unix|(?:europe|america|asia)\w+"
 
 
 def column_like(columns: Iterable[str], *patterns: str) -> str:
-    """The first column that fits the earliest pattern. A unit or a time zone may follow the name."""
+    """The first column that fits the earliest pattern. A unit, a layout or a time zone may follow the name."""
     listed = list(columns)
     return next((column for pattern in patterns for column in listed if _compiled(pattern)(column)), "")
 
 
 @lru_cache(64)
 def _compiled(pattern: str) -> Callable[[str], object]:
-    return re.compile(f"(?:{pattern})(?:in)?(?:{_UNIT}|{_ZONE})?").fullmatch
+    return re.compile(f"(?:{pattern})(?:in)?(?:{_UNIT}|{_LAYOUT}|{_ZONE})?").fullmatch

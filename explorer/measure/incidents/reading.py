@@ -1,6 +1,7 @@
 """An incident log to the outages within a window, and the means that follow from them."""
 
 import math
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from explorer.wording import counted
 FORMATS = (statuspage.FORMAT, intervals.FORMAT, events.FORMAT)
 MOST_ROWS = 500_000
 ALL_AS_ONE = "none"
+SHORTEST_DAY = 23 * 3600
 
 _UNKNOWN = (
     "this is no incident log that explore knows. Give CSV or JSON with the columns start and end, "
@@ -94,15 +96,19 @@ def history_of(records: Records, query: Query = Query()) -> History:  # noqa: B0
     nodes = _fleet(log, incidents, wanted, query)
     # Rows that do not say which of several nodes failed are taken to be of different nodes.
     anonymous = "" in spans and nodes > 1
-    outages = [span for node, own in spans.items() for span in (own if anonymous and not node else merged(own))]
+    outages = [span for node, own in spans.items() for span in (own if anonymous and not node else _merged(log, own))]
     hours = [(last - first) / 3600 for first, last in outages]
     down, window = math.fsum(hours), (end - start) / 3600
     if not outages and left_out["no length"] + left_out["no end"] + left_out["ends before it starts"]:
         raise records.error("there are incidents, but none has a length. Give each an end or a duration.")
+    if not outages and left_out["no start"] + left_out["no time"]:
+        raise records.error("there are incidents, but none has a start. Give each the time that it began.")
     if down >= nodes * window * (1 - 1e-12):
         raise records.error("the outages leave no up time. Give the whole time that was watched, with --from and --to.")
     if anonymous:
         log.warnings.append("Overlaps of rows that name no node are not merged. If a column names it, give --per.")
+    elif log.by_day and len(outages) > sum(len(merged(own)) for own in spans.values()):
+        log.warnings.append("The starts have no time of day, so incidents shorter than a day are not merged.")
     if not outages:
         log.warnings.append("Nothing failed, so the MTBF is only a lower bound and there is no MTTR.")
     elif len(outages) < 30 and None in (query.start, query.end):
@@ -127,6 +133,19 @@ def history_of(records: Records, query: Query = Query()) -> History:  # noqa: B0
         mttr=mean_repair_time(hours) if hours else None,
         warnings=records.warnings() + wanted.doubts() + log.warnings,
     )
+
+
+def _merged(log: Log, spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Where only the day is known, short incidents all seem to begin at midnight, which is no overlap."""
+    if not log.by_day:
+        return merged(spans)
+    days = merged(span for span in spans if span[1] - span[0] >= SHORTEST_DAY)
+    starts = [first for first, _ in days]
+    return days + [
+        (first, last)
+        for first, last in spans
+        if last - first < SHORTEST_DAY and not ((at := bisect(starts, first)) and last <= days[at - 1][1])
+    ]
 
 
 def _log(records: Records, kind: Format, query: Query) -> Log:
@@ -216,15 +235,21 @@ def _fleet(log: Log, incidents: list[Incident], wanted: Filter, query: Query) ->
     if not log.node:
         return query.nodes or 1
     names = {log.cell(one.record, log.node).casefold() for one in incidents if not wanted.refusal(one.record, log.node)}
+    picked = {log.cell(one.record, log.node).casefold() for one in incidents if not wanted.refusal(one.record)}
     column = quoted(log.records.headings.get(log.node))
     if query.nodes is None and len(names) > 1:
         log.warnings.append(
             f"Only the {len(names):,} that appear under {column} are counted. "
             "If others never failed, give the number of all with --nodes."
         )
-    elif query.nodes and query.nodes < len(names):
+        if len(picked) < len(names):
+            log.warnings.append(
+                f"The filter drops every row of {len(names) - len(picked):,} of them, which count as never failed. "
+                "If it picks nodes, give their number with --nodes."
+            )
+    elif query.nodes and query.nodes < len(picked):
         raise log.records.error(
-            f"{len(names):,} different names appear under {column}, and nodes is {query.nodes:,}. "
+            f"{len(picked):,} different names appear under {column}, and nodes is {query.nodes:,}. "
             f"Count every node, or take the log as of one service with --per {ALL_AS_ONE}."
         )
     return query.nodes or max(len(names), 1)
