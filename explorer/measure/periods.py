@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from explorer.measure.tables import number
 from explorer.wording import YEAR
@@ -54,5 +55,7 @@ def length(text: str, decimal: str = ".", unit: float | None = None) -> float | 
         text = date.replace("m", "mo") + time
     parts = [(number(amount, decimal), UNITS.get(name)) for amount, name in _PART.findall(text)]
     if not parts or _PART.sub("", text) or any(None in part for part in parts):
+        return None
+    if any((one[1] or 0) < (other[1] or 0) for one, other in pairwise(parts)):  # in `1M 2d`, M is no minute
         return None
     return sum((amount or 0) * (hours or 0) for amount, hours in parts)

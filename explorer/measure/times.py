@@ -46,6 +46,12 @@ _ZONED = re.compile(
 _TIME_OF_DAY = re.compile(rf"(?:{_CLOCK})(?: ?[a-z]{{1,4}}| ?{_OFFSET})?", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(?:[a-z]{2,9},? )?(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)", re.IGNORECASE)
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?")
+_DAY = re.compile(
+    r"(?:[a-z]+,? )?(?:\d{1,4}\D{1,2}\d{1,2}\D{1,2}\d{1,4}"
+    r"|(?:\d{1,4}\D{1,3}[a-z]{3,9}|[a-z]{3,9}\W+\d{1,2})\D{1,4}\d{1,4})\D?",
+    re.IGNORECASE,
+)
+_DOTTED_CLOCK = re.compile(r"(?<=\d[ T])\d{1,2}\.[0-5]\d(?:\.[0-5]\d)?(?![\d.])")
 _LONGEST = 80
 
 
@@ -63,7 +69,7 @@ def is_bare_date(text: str) -> bool:
     text = without_midnight(text)
     if _COMPACT_DATE.fullmatch(text):
         return len(text) == 8
-    return not re.search(rf"{_CLOCK}|\dT\d", text, re.IGNORECASE) and length(text, unit=1) is None
+    return len(text) <= _LONGEST and bool(_DAY.fullmatch(text)) and ":" not in text and length(text, unit=1) is None
 
 
 @lru_cache(256)
@@ -132,6 +138,7 @@ class Calendar:
         return (datetime(1970, 1, 1) + timedelta(seconds=round(seconds))).isoformat() + "Z"
 
     def _date(self, text: str) -> datetime:
+        text = _DOTTED_CLOCK.sub(lambda clock: clock[0].replace(".", ":"), text)
         try:
             return datetime.fromisoformat(text)
         except ValueError:

@@ -9,7 +9,7 @@ from explorer.measure.filters import conditions
 from explorer.measure.incidents.estimate import mean_repair_time, mean_up_time
 from explorer.measure.incidents.reading import Query, history_of, read_log
 from explorer.measure.periods import length
-from explorer.measure.times import Calendar, zone_of
+from explorer.measure.times import Calendar, is_bare_date, zone_of
 
 HUNDRED_HOURS = {"start": "2024-03-13", "end": "2024-03-17 04:00"}
 
@@ -98,6 +98,8 @@ def test_the_window_clips_and_what_is_left_out_is_counted(read):
         ("type", "Unplanned", False),
         ("category", "scheduled_maintenance", True),
         ("category", "unplanned maintenance", False),
+        ("category", "Maintenance (planned)", True),
+        ("category", "Maintenance (unplanned)", False),
         ("planned", "yes", True),
         ("planned", "no", False),
         ("title", "Scheduled database maintenance", True),
@@ -221,6 +223,7 @@ def test_day_and_month(read):
         ("name,price\na,1\n", {}, "no incident log"),
         ("start,end\n", {}, "--from and --to"),
         ("start,duration\n2024-03-14,90\n", {}, "log:2  duration: 90 has no unit"),
+        ("start,duration\n2024-03-14,1M 2d\n", {}, "1M 2d is not a duration"),
         ("start,end\n3,4\n", {}, "log:2  start: 3 has no unit"),
         ("start,end\nMar 14 10:00,Mar 14 11:00\n", {}, "not a whole date"),
         ("start,end\n13/01/2024,01/14/2024\n", {}, "day first and 01/14/2024 the month"),
@@ -249,6 +252,8 @@ def test_refusals(read, text, query, error):
         "2024-03-14 16:30 Europe/Berlin",
         "2024-03-14 21:00 IST",
         "2024/03/14 21:00",
+        "2024-03-14 16.30+01:00",
+        "14.3.2024 21.00.00",
         "20240314T153000Z",
         "Thu, 14 Mar 2024 15:30:00 GMT",
         "Thu Mar 14 08:30:00 PDT 2024",
@@ -270,6 +275,21 @@ def test_spellings_of_one_moment(text):
 )
 def test_spellings_of_one_duration(text):
     assert length(text) == pytest.approx(1.5)
+
+
+def test_dates_with_and_without_a_time_of_day():
+    days = [
+        "2024-03-14",
+        "3/14/24 0:00",
+        "14. 3. 2024",
+        "Thu, 14 Mar 2024",
+        "March 14th, 2024",
+        "14-Mar-24",
+        "20240314",
+        "2024年3月14日",
+    ]
+    moments = ["2024-03-14 0930", "14 Mar 2024 09h30", "2024-03-14T00:00Z", "9:30:00", "1710430200", "3.5", "1d 2h 3m"]
+    assert [text for text in days + moments if is_bare_date(text)] == days
 
 
 def test_intervals_match_the_chi_square_table():

@@ -143,6 +143,7 @@ def test_skypilot_has_a_row_for_each_zone(read):
         "instance,hourly\na,0.1\n",
         "Name;Price per month\na;73,00 €\n",
         "name,cost\na,876/yr\n",
+        "name,hourly\na,0.1\nTotal,0.1\n",
         "name,price,unit\na,73,month\n",
         "TYPE\tSPOT PRICE\tMONTHLY\tHOURLY\na\t0.03\t70\t0.1\n",
         "| Plan | $/hr |\n|--|--|\n| a | $0.10 |\n",

@@ -81,7 +81,8 @@ def _rows(log: Log) -> Iterator[Incident]:
     if start.endswith("date") and (clock := column_like(others, "time")):
         start, start_date = clock, start
     log.settle_dates(start, end, start_date, end_date)
-    log.by_day = all(map(is_bare_date, _filled(log, start if any(_filled(log, start)) else second_start)))
+    first_start = start if any(_filled(log, start)) else second_start
+    log.by_day = all(is_bare_date(cell) for column in (first_start, end) for cell in _filled(log, column))
     at_odds = []
     for line, record in log.records.body:
         began = log.time(line, record, start if log.cell(record, start) else second_start, start_date)

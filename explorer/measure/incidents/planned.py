@@ -10,7 +10,7 @@ _KINDS = re.compile(
 _TITLES = ("title", "name", "summary", "description", "incident", "note", "notes", "comment")
 _FLAGS = re.compile(r"(?:is)?(?:planned|scheduled|maintenance)(?:maintenance|outage)?")
 _KIND = re.compile(
-    r"^(?:(?:under|in|routine|preventive)[ _-])?maint(?:enance)?(?:[ _-](?:window|start|end))?$"
+    r"^(?:(?:under|in|routine|preventive)[ _-])?maint(?:enance)?(?:\W*_?(?:window|start|end|planned|scheduled)\)?)?$"
     r"|^(?:planned|scheduled)(?:$|[ _-]?(?:maint|outage|down|work|upgrade|reboot|restart))",
     re.IGNORECASE | re.MULTILINE,
 )

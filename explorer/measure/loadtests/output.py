@@ -16,7 +16,9 @@ from explorer.measure.tables import without_colour
 COUNT = r"[0-9]{1,19}"
 NUMBER = r"[0-9]{1,19}(?:[.,][0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?"
 _LONGEST_LINE = 2000  # a command line fits; nothing longer is a figure
-_MARGIN = re.compile(r"(?:> ?){0,4}(?:\d{4}-\d\d-\d\dt[\d:.]{8,20}z )?(?:[\w.-]{1,60}[-_]\d{1,3} \| )?")
+_MARGIN = re.compile(
+    r"(?:> ?){0,4}(?:\[?(?:\d{4}-\d\d-\d\d[t ])?\d\d:\d\d:[\d.]{2,14}z?\]?(?: |$))?(?:[\w.-]{1,60} \|(?: |$))?"
+)
 """A Markdown quote, a CI log's time, a container's name."""
 _MILLISECONDS = {"ns": "1e-6", "us": "1e-3", "ms": "1", "s": "1e3", "m": "6e4", "min": "6e4", "h": "36e5"}
 _PART = re.compile(rf"({NUMBER}) ?(ns|us|ms|s|min|m|h)")

@@ -3,7 +3,7 @@
 from explorer.measure.prices.format import Format, only, without
 
 _NAMES = (
-    "instance instancetype instancename machinetype vmsize servertype nodetype flavor flavour slug "
+    "instance instancetype instancename instancesize machinetype vmsize servertype nodetype flavor flavour slug "
     "name sku plan size machine server node vm model type product item"
 )
 _TERMS = (
@@ -16,6 +16,7 @@ FORMAT = Format(
     marks="",
     instance=_NAMES,
     rules=(
+        without("not an instance", _NAMES, r"^\s*((grand |sub-?)?total|sum|average)\W*$"),
         without("spot", f"{_TERMS} {_NAMES}", r"(?<![a-z])spot|pre-?empti|low.?priority"),
         without("spot", "spot isspot preemptible", r"^\s*(true|yes|y|1|x)\s*$"),
         without("reserved", f"{_TERMS} {_NAMES}", r"reserv|saving|(?<!\bno[ _-])commit|upfront|\b[13][ -]?y(ea)?r"),

@@ -27,7 +27,7 @@ _UNKNOWN = (
     "Azure's retail prices, a SkyPilot catalogue, or a table with the headings instance and hourly."
 )
 _REGION = "regioncode armregionname region regionname location datacenter datacentre zone".split()
-_VCPUS = "vcpus vcpu vcpucount cpus cpu cores cpucores".split()
+_VCPUS = "vcpus vcpu vcpucount virtualcpus cpus cpu cores cpucores".split()
 _MEMORY = re.compile(r"(?:instance)?(?:memory|mem|ram)(?:([mg])i?b)?")
 
 

@@ -168,9 +168,13 @@ def test_as_people_save_it(name, save):
     assert figures(decode(save(ALL[name]))) == figures(ALL[name])
 
 
-@pytest.mark.parametrize("margin", ["> ", "2025-03-01T10:00:00.1234567Z ", "load-1  | "])
-def test_margins_of_quotes_and_logs(margin):
-    assert figures("".join(margin + line for line in wrk().splitlines(keepends=True))) == figures(wrk())
+@pytest.mark.parametrize(
+    "margin",
+    ["> ", "2025-03-01T10:00:00.1234567Z ", "[2025-03-01T10:00:00.123Z] ", "10:00:01  ", "load-1  | ", "load | "],
+)
+@pytest.mark.parametrize("name", ["wrk", "k6 new", "hey", "locust console"])
+def test_margins_of_quotes_and_logs(margin, name):
+    assert figures("".join(margin + line for line in ALL[name].splitlines(keepends=True))) == figures(ALL[name])
 
 
 @pytest.mark.parametrize("name", [name for name in ALL if name != "jmeter translated"])
