@@ -1,10 +1,12 @@
 """Where one design's money goes and its downtime comes from."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from explorer.result.explanation import Breakdown, Cause, Expense, TierBreakdown
+from explorer.search.clock import Clock, OutOfTimeError
 from explorer.search.describe import Describer, steady, tidy
 from explorer.search.problem import Outcome, Problem
 from explorer.solvers import chain
@@ -13,6 +15,8 @@ from explorer.solvers.tiers import Floats, Tiers, in_series, visit_hours
 from explorer.space.tier import TierChoice, TierSpace
 from explorer.wording import YEAR
 
+GRACE = 1.0
+"""Seconds that the chains may take once the search is stopped."""
 _CAUSES: dict[Cause, int] = {
     "failover": chain.FAILOVER,
     "restart": chain.RESTART,
@@ -82,11 +86,22 @@ def _expenses(tier: TierSpace, choice: TierChoice, cost: float) -> dict[Expense,
 
 
 def _solved(problem: Problem, records: list[Tiers], expected: list[float]) -> list[Floats]:
-    """Each chain's downtime by cause; zeros for one that is too large to solve."""
+    """Each chain's downtime by cause; zeros for one that is too large to solve, or too slow after a stop."""
     if not records:
         return []
     tiers, horizon = np.concatenate(records), problem.evaluator.horizon
-    solved = chain.solve_what_fits(tiers, np.array(expected), horizon, relative_above=1e-20, causes=True)
+    patience = cache(lambda: Clock(GRACE))
+
+    def checkpoint() -> None:
+        if problem.clock.stopped:
+            patience().check()
+
+    try:
+        solved = chain.solve_what_fits(
+            tiers, np.array(expected), horizon, relative_above=1e-20, causes=True, checkpoint=checkpoint
+        )
+    except OutOfTimeError:
+        solved = np.zeros((len(tiers), chain.OUTAGES + 1))
     return list(np.nan_to_num(solved))
 
 

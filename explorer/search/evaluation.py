@@ -1,5 +1,6 @@
 """Cost and unavailability of tier designs: exactly, or as a lower bound over a range."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ from explorer.solvers import birth_death
 from explorer.solvers.bounds import Reach, lower_bounds
 from explorer.solvers.chain import solve_what_fits
 from explorer.solvers.corrections import survivors, with_leader
-from explorer.solvers.tiers import SMALLEST, Counts, Floats, Tiers, can_fail, in_series
+from explorer.solvers.tiers import SMALLEST, Counts, Floats, Tiers, can_fail, in_series, is_unrepaired
+from explorer.solvers.unrepaired import Families
 from explorer.space.service import Space
 from explorer.space.tier import Ranges, TierSpace
 from explorer.wording import YEAR
@@ -35,6 +37,7 @@ class Evaluator:
         self.trust = 1.0
         """A factor on every bound, which the search lowers after a `BoundError`."""
         self._solved: dict[bytes, Floats] = {}
+        self._families = Families(self.horizon or math.inf, relative_above)
 
     @property
     def error(self) -> float:
@@ -128,13 +131,7 @@ class Evaluator:
             )
         if not closed.all():
             least = self._bound(tiers[~closed], Reach.of(tiers[~closed]))
-            solved = solve_what_fits(
-                tiers[~closed],
-                least[:, 0],
-                self.horizon,
-                relative_above=self.relative_above,
-                checkpoint=self.clock.check,
-            )
+            solved = self._solve_chains(tiers[~closed], least[:, 0])
             if (least > solved * (1 + 1e-5) + [self.error, 1e-12, 1e-12]).any():
                 raise BoundError
             # Far below the promised error, the chain may have left out every state in which the tier is down.
@@ -142,6 +139,17 @@ class Evaluator:
             found[~closed] = solved
         found[:, 0] = np.maximum(found[:, 0], SMALLEST * can_fail(tiers))
         return found
+
+    def _solve_chains(self, tiers: Tiers, expected: Floats) -> Floats:
+        solved, lasting, check = np.zeros((len(tiers), 3)), is_unrepaired(tiers), self.clock.check
+        if lasting.any():
+            solved[lasting, 0] = self._families.solve(tiers[lasting], expected[lasting], check)
+            solved[np.isnan(solved[:, 0])] = np.nan
+        if not lasting.all():
+            solved[~lasting] = solve_what_fits(
+                tiers[~lasting], expected[~lasting], self.horizon, relative_above=self.relative_above, checkpoint=check
+            )
+        return solved
 
 
 def _distinct_rows(rows: Counts) -> tuple[Counts, Counts]:

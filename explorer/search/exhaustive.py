@@ -49,7 +49,7 @@ class Search:
     def cover(self, coarseness: float = UNSOLVED, depth: float | None = None) -> None:
         """Solve, in each tier, designs that come within `coarseness` of all the others."""
         count = len(self.pools)
-        floor = depth or self.problem.depth * NEGLECTED / (2 * count)
+        floor = max(depth or self.problem.depth * NEGLECTED / (2 * count), self.problem.evaluator.error)
         slack = Slack(coarseness * 0.7, coarseness * 0.29 / count, floor) if self.zoned else Slack(coarseness, 0, floor)
         for number, pool in enumerate(self.pools):
             self.clock.step(f"Searching tier {pool.space.name}", number / count)

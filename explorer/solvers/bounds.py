@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.solvers import birth_death
+from explorer.solvers import attrition, birth_death
 from explorer.solvers.chain import average
 from explorer.solvers.tiers import (
     TIER,
@@ -21,12 +21,13 @@ from explorer.solvers.tiers import (
     Tiers,
     brief_odds,
     filled_slots,
+    is_unrepaired,
     visit_hours,
 )
 from explorer.solvers.transitions import Situation
 
 NEGLIGIBLE = 1e-40
-SERIES_ERROR = 1e-12
+SERIES_ERROR = 4e-13
 # benchmarks/margins.py hunts for tiers that these margins do not cover.
 LEAST_MARGIN = 1e-4
 OVERLAP_MARGIN = 2.0
@@ -82,7 +83,7 @@ def lower_bounds(
     rows = np.flatnonzero(reducible & (by_visit | bool(horizon)) & (tiers["rate_h"] > 0))
     slow = np.zeros((len(tiers), 2))
     if len(rows):
-        slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)[:, :2]
+        slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)
     single = (active == tiers["active"]) & (spares == tiers["spares"])
     call_outs = np.maximum(single * slow[:, 1], _least_call_outs(tiers, horizon))
     calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
@@ -200,4 +201,14 @@ def _slow_chain(
         limits = part["needed"], part["odds"], part["slack"], part["most_spares"]
         return [birth_death.down_given_away(*limits, now.owner, now.h) * ~now.closed, now.calls]
 
-    return average(reduced, np.full(len(tiers), 1e-18), horizon, rewards, checkpoint)
+    found, lasting = np.zeros((len(tiers), 2)), is_unrepaired(tiers)
+    if horizon and lasting.any():
+        part = reduced[lasting]
+        found[lasting, 0] = attrition.down_share(
+            part, part["odds"], slack[lasting], spares[lasting], horizon, checkpoint
+        )
+    if not lasting.all():
+        found[~lasting] = average(reduced[~lasting], np.full((~lasting).sum(), 1e-18), horizon, rewards, checkpoint)[
+            :, :2
+        ]
+    return found

@@ -18,7 +18,6 @@ FAILOVER, RESTART, REPAIR, MAINTENANCE, OUTAGES = range(3, 8)
 RELATIVE_ABOVE = 1e-9
 """Below this unavailability the promised error is absolute, 1e-15."""
 CUT_ALLOWED = 3e-7  # outage time that leaving states out may cut away, relative to the unavailability
-FIRST_CUTOFF = 1e-7  # the least probability of a state at the first attempt, likewise
 TIERS_AT_ONCE = 256
 
 Rewards = Callable[[Tiers, Situation, Flags], list[Floats]]
@@ -35,22 +34,31 @@ def solve_chains(
 ) -> Floats:
     """Solve each tier's chain. `expected`, a guess at the unavailability, only sizes the first attempt."""
     solution = np.zeros((len(tiers), 8 if causes else 3))
-    if horizon:
-        relative_above = max(relative_above, 1e-7)  # the series over the horizon is good to 1e-12 only
-    # Each kind of outage multiplies the states on the edge of the set, and so what is cut away.
-    kinds = sum(tiers[field] > 0 for field in ("rate_h", "rate_a", "rate_r", "time_f"))
-    cutoff = FIRST_CUTOFF / 4.0**kinds * np.clip(expected, relative_above, 0.1)
+    cutoff = first_cutoff(tiers, expected, horizon, relative_above)
     todo = np.arange(len(tiers))
     while len(todo):
         found = average(tiers[todo], cutoff[todo], horizon, _with_causes if causes else _plain, checkpoint)
         solution[todo] = found[:, :-1]
-        excess = found[:, -1] / (CUT_ALLOWED * np.maximum(found[:, DOWN], relative_above))
+        excess = found[:, -1] / allowed_cut(found[:, DOWN], horizon, relative_above)
         cutoff[todo] /= 10 * np.maximum(excess, 1)
         todo = todo[excess > 1]
         if (cutoff[todo] < 1e-290).any():
             raise ChainTooLargeError("its likely states could not be told from the rest")
     solution[:, DOWN] = np.minimum(solution[:, DOWN], 1.0)
     return solution
+
+
+def allowed_cut(down: Floats, horizon: float | None, relative_above: float) -> Floats:
+    """The share of time down that leaving states out may cut away."""
+    # The series over a horizon is good to 1e-12 only.
+    return CUT_ALLOWED * np.maximum(down, max(relative_above, 1e-7) if horizon else relative_above)
+
+
+def first_cutoff(tiers: Tiers, expected: Floats, horizon: float | None, relative_above: float) -> Floats:
+    """The least probability of a state at the first attempt."""
+    # Each kind of outage multiplies the states on the edge of the set, and so what is cut away.
+    kinds = sum(tiers[field] > 0 for field in ("rate_h", "rate_a", "rate_r", "time_f"))
+    return allowed_cut(np.minimum(expected, 0.1), horizon, relative_above) / (3 * 4.0**kinds)
 
 
 def solve_what_fits(tiers: Tiers, expected: Floats, horizon: float | None, **options: Any) -> Floats:

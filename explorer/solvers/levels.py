@@ -5,7 +5,7 @@ the rates that leave the state and never a difference, so tiny probabilities kee
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.solvers.laplace import FIRST_TERMS, average_over
-from explorer.solvers.tiers import Counts, Floats
+from explorer.solvers.tiers import Counts, Flags, Floats
 
 Numbers = NDArray[Any]
 """Real in the long run, complex over a horizon."""
@@ -60,6 +60,8 @@ class _Level:
 
 def average_rewards(chains: Chains, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
     """Each chain's mean rewards in the long run or over the horizon, where the first reward sets the accuracy."""
+    if horizon and (chains.level[chains.target] >= chains.level[chains.source]).all():
+        return average_from_each_level(chains, np.diff(chains.owner, prepend=-1) > 0, horizon, checkpoint)[:, 0]
     averages = np.empty((int(chains.owner[-1]) + 1, chains.rewards.shape[1]))
     for members, levels, start, likeliest in _batches(chains, FIRST_TERMS if horizon else 1):
         if horizon:
@@ -67,6 +69,48 @@ def average_rewards(chains: Chains, horizon: float | None, checkpoint: Callable[
         else:
             averages[members] = _eliminate(levels, likeliest, np.zeros(1), checkpoint)[:, 0]
     return averages
+
+
+def average_from_each_level(chains: Chains, starts: Flags, horizon: float, checkpoint: Callable[[], None]) -> Floats:
+    """[chain, level, reward] over the horizon, for chains that never drop. `starts` marks at most one state a level."""
+    count = chains.rewards.shape[1]
+    averages = np.zeros((int(chains.owner[-1]) + 1, int(chains.level.max()) + 1, count))
+    marked = replace(chains, rewards=np.column_stack([chains.rewards, starts]))
+    for members, levels, _, _ in _batches(marked, FIRST_TERMS):
+        found = average_over(horizon, partial(_climb, levels, checkpoint), slice(None, None, count))
+        averages[members, : len(levels)] = found.reshape(len(members), len(levels), count)
+    return averages
+
+
+def _climb(levels: list[_Level], checkpoint: Callable[[], None], z: Numbers) -> Numbers:
+    """[chain, z, level x reward]: means from each level's marked state, until a clock of rate z stops the chain."""
+    step = max(1, 8 * CELLS_AT_ONCE // max(level.chains * level.width**2 for level in levels))
+    if len(z) > step:
+        return np.concatenate([_climb(levels, checkpoint, z[i : i + step]) for i in range(0, len(z), step)], 1)
+    found = np.zeros((levels[0].chains, len(z), len(levels), levels[0].rewards.shape[1] - 2), z.dtype)
+    value: Numbers = np.zeros((0, len(z), 0, found.shape[-1] + 1))
+    previous: Floats = np.zeros(0)
+    inverse = None
+    for height, level in reversed(list(enumerate(levels))):
+        checkpoint()
+        rates, rewards = level.dense()
+        within, up = rates[..., level.below : level.below + level.width], rates[..., level.below + level.width :]
+        earned = rewards[..., :-1] * z[:, None, None]
+        earned[: len(value)] += up[: len(value)] @ value
+        identity = np.eye(level.width)
+        moves = within * (1 - identity)
+        outflow = identity * (moves.sum(axis=-1) + up.sum(axis=-1))[..., None] - moves
+        # While cold spares last, one level is like the next.
+        if not np.array_equal(outflow, previous):
+            previous, inverse = outflow, None
+            value = np.linalg.solve(outflow + z[:, None, None] * identity, earned)
+        else:
+            inverse = np.linalg.inv(outflow + z[:, None, None] * identity) if inverse is None else inverse
+            value = inverse @ earned
+        # The mean of the first column, time itself, is 1. Scaling to that restores what the last pivot may have lost.
+        value /= np.where(value[..., :1] == 0, 1, value[..., :1])
+        found[: level.chains, :, height] = (rewards[..., None, :, -1] @ value)[:, :, 0, 1:]
+    return found.reshape(*found.shape[:2], -1)
 
 
 def _discounted(levels: list[_Level], start: Counts, checkpoint: Callable[[], None], z: Numbers) -> Numbers:

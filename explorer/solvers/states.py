@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.solvers.laplace import DAMPING
 from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots, spread, visit_hours
 
 MOST_STATES = 1_500_000
@@ -38,10 +39,13 @@ class States:
         return first[branch] + value, value
 
 
-def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None) -> States:
-    """Each tier's states whose probability may exceed its `cutoff`."""
+def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None, last_start: Counts | None = None) -> States:
+    """Each tier's states whose probability may exceed its `cutoff`.
+
+    A tier that is never repaired may start with any h up to `last_start`. Its states end where it is down for good.
+    """
     active, spares = tiers["active"], tiers["spares"]
-    counts_h, cost_h = _away_for_repair(tiers, -np.log(cutoff), horizon)
+    counts_h, cost_h = _away_for_repair(tiers, -np.log(cutoff), horizon, last_start)
     owner, h = spread(counts_h)
     budget = -np.log(cutoff)[owner] - cost_h
 
@@ -78,7 +82,9 @@ def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None) -> States
     return States(owner, h, a, r, f, likelihood, branches)
 
 
-def _away_for_repair(tiers: Tiers, budget: Floats, horizon: float | None) -> tuple[Counts, Floats]:
+def _away_for_repair(
+    tiers: Tiers, budget: Floats, horizon: float | None, last_start: Counts | None
+) -> tuple[Counts, Floats]:
     """How many values of h each tier keeps, and for each of them -log of its probability against the likeliest."""
     column = tiers[:, None]
     most = int((tiers["active"] + tiers["spares"]).max())
@@ -92,9 +98,15 @@ def _away_for_repair(tiers: Tiers, budget: Floats, horizon: float | None) -> tup
             if tiers["call_after"].any():
                 during_visit = np.where(h < column["call_after"], 1, 1 / (1 + 1 / (failures * visit_hours(column))))
                 odds = np.where(column["call_after"] > 0, during_visit, odds)
+            if last_start is not None:
+                failures *= h <= column["active"] + column["spares"] - column["needed"]
+            since = h + 1 if last_start is None else np.maximum(h + 1 - last_start[:, None], 0)
+            pace = failures * (horizon or np.inf) / since
+            cost = np.cumsum(-np.log(np.where(failures > 0, np.minimum(np.minimum(odds, pace), 1), 0)), axis=1)
             if horizon:
-                odds = np.minimum(odds, failures * horizon / (h + 1))
-            cost = np.cumsum(-np.log(np.where(failures > 0, np.minimum(odds, 1), 0)), axis=1)
+                # The series also sees three horizons, faintly. Nodes lost by then would pass for time cut away.
+                later = np.cumsum(-np.log(np.where(failures > 0, np.minimum(np.minimum(odds, 3 * pace), 1), 0)), axis=1)
+                cost = np.minimum(cost, later + DAMPING - np.log1p(3 * failures[:, :1] * horizon))
         kept = np.column_stack([np.ones(len(tiers), bool), cost <= budget[:, None]])
         if size >= most or not kept[:, -1].any():
             return kept.sum(axis=1), np.column_stack([np.zeros(len(tiers)), cost])[kept]

@@ -76,6 +76,11 @@ def brief_odds(tiers: Tiers) -> Floats:
     return tiers["rate_r"] * tiers["time_r"] + (tiers["rate_h"] + tiers["rate_a"]) * tiers["time_f"]
 
 
+def is_unrepaired(tiers: Tiers) -> Flags:
+    """Whether nodes are lost for good."""
+    return (tiers["call_after"] == 0) & np.isinf(tiers["time_h"]) & (tiers["rate_h"] > 0)
+
+
 def can_fail(tiers: Tiers) -> Flags:
     """Whether any failure or visit takes time."""
     waits = np.where(tiers["call_after"] > 0, visit_hours(tiers), tiers["time_h"]) > 0
