@@ -23,14 +23,12 @@ def down_share(
     # Each loss adds a step to the chance of being down. The steps long before the last are too small to matter.
     steps = np.minimum(slack + 1, 8 + (4 * tiers["needed"] * odds).astype(np.int64))
     first = slack + most_spares + 2 - steps
-    found, order = np.zeros(len(tiers)), np.lexsort((first, steps))
+    down = down_given_away(tiers["needed"], odds, slack, most_spares)
+    found, order = down(np.arange(len(tiers)), 0), np.lexsort((first, steps))
     for rows in np.split(order, range(TIERS_AT_ONCE, len(order), TIERS_AT_ONCE)):
         checkpoint()
-        own, lost = np.arange(len(rows))[:, None], first[rows, None] + np.arange(-1, steps[rows].max())
-        down = down_given_away(tiers["needed"][rows], odds[rows], slack[rows], most_spares[rows], own, lost)
-        discounted = partial(_discounted, tiers[rows], first[rows], np.diff(down, axis=1))
-        always = down_given_away(tiers["needed"][rows], odds[rows], slack[rows], most_spares[rows], own, 0 * own)
-        found[rows] = (always + average_over(horizon, discounted, slice(1)))[:, 0]
+        rises = np.diff(down(rows[:, None], first[rows, None] + np.arange(-1, steps[rows].max())), axis=1)
+        found[rows] += average_over(horizon, partial(_discounted, tiers[rows], first[rows], rises), slice(1))[:, 0]
     return found
 
 

@@ -4,9 +4,14 @@ Exact without spares, and for instant failover with one class of failures. Elsew
 less downtime; `bounds` adds the margin that makes it a lower bound.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from explorer.solvers.tiers import Counts, Flags, Floats, Tiers, brief_odds, filled_slots
+
+DownGivenAway = Callable[[Counts, Counts | int], Floats]
+"""The chance that each of some tiers, given by row, is down while so many of its nodes are away."""
 
 CELLS_AT_ONCE = 200_000
 
@@ -118,18 +123,21 @@ def _shielded(tier: Tiers, slack: Counts, spares: Counts, growth: Floats) -> Flo
 def _down_share(tiers: Tiers, shares: Floats, slack: Counts, spares: Counts) -> Floats:
     if not len(tiers):
         return np.zeros(0)
-    rows, k = np.arange(len(tiers)), np.arange(shares.shape[1])
-    down = down_given_away(tiers["needed"], brief_odds(tiers), slack, spares, rows[:, None], k)
-    return (shares * down).sum(axis=1)
+    down = down_given_away(tiers["needed"], brief_odds(tiers), slack, spares)
+    return (shares * down(np.arange(len(tiers))[:, None], np.arange(shares.shape[1]))).sum(axis=1)
 
 
-def down_given_away(needed: Counts, odds: Floats, slack: Counts, spares: Counts, tier: Counts, away: Counts) -> Floats:
-    """Chance that each `tier` (an index into the other arguments) is down while `away` of its nodes are away."""
+def down_given_away(needed: Counts, odds: Floats, slack: Counts, spares: Counts) -> DownGivenAway:
+    """For tiers whose slots are briefly out at these odds."""
     # Designs of one family share a table of tails, which ends where they underflow.
     families, family = np.unique(needed + 1j * odds, return_inverse=True)
     size = int(np.minimum(slack, 400 + 4 * needed * odds + 1500 * odds).max()) + 1
     table = np.zeros((len(families), size + 2))
     table[:, 0] = 1.0
     table[:, 1:-1] = short_of(families.real.astype(np.int64), families.imag, size)
-    left = slack[tier] - np.maximum(away - spares[tier], 0)
-    return table[family[tier], np.clip(left + 1, 0, size + 1)]
+
+    def down(tier: Counts, away: Counts | int) -> Floats:
+        left = slack[tier] - np.maximum(away - spares[tier], 0)
+        return table[family[tier], np.maximum(np.minimum(left + 1, size + 1), 0)]
+
+    return down

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.solvers import attrition, birth_death
+from explorer.solvers import attrition, birth_death, cycles
 from explorer.solvers.chain import average
 from explorer.solvers.tiers import (
     TIER,
@@ -160,21 +160,25 @@ def _least_visits(
     tiers: Tiers, largest: Reach, single: Flags, horizon: float | None, checkpoint: Callable[[], None]
 ) -> Floats:
     """Preventive visits per hour and their share of the time, if calls are open as often as they can be."""
-    busiest = np.zeros(len(tiers), TIER)
-    for name in ("needed", "rate_h", "idle_h", "crews", *VISIT_FIELDS):
-        busiest[name] = tiers[name]
+    busiest = tiers.copy()
     busiest["active"], busiest["spares"] = largest.active, largest.spares
     soonest = np.minimum(tiers["call_after"], tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
     busiest["call_after"] = np.where(single, tiers["call_after"], soonest)
-
-    def rewards(_tiers: Tiers, now: Situation, _swapped: Flags) -> list[Floats]:
-        return [now.visits, now.closed.astype(float)]
-
-    return average(busiest, np.full(len(tiers), 1e-8), horizon, rewards, checkpoint)[:, :2]
+    never = np.zeros(len(tiers))
+    return cycles.averages(busiest, lambda rows, _: never[rows], busiest["call_after"], horizon, checkpoint)[:, 2:]
 
 
 def _shielded_by_class_a(tiers: Tiers) -> Floats:
     return np.minimum(tiers["rate_a"] * tiers["time_a"], 1)
+
+
+def _hurry(tiers: Tiers, failures: Counts, horizon: float | None) -> Floats:
+    """Per hour, how fast the `failures` that bring a tier down must follow each other to beat the nodes' return."""
+    by_visit = tiers["call_after"] > 0
+    after_call = np.maximum(failures - tiers["call_after"], 0)
+    during_repair = np.where(by_visit, after_call + (after_call > 0), failures)
+    away = np.where(by_visit, visit_hours(tiers), tiers["time_h"])
+    return np.maximum(during_repair / (away + 1e-100), tiers["preventive_rate"] + failures / (horizon or np.inf))
 
 
 def _slow_chain(
@@ -189,26 +193,28 @@ def _slow_chain(
     reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
 
     # As in the closed form, but with the most that is shielded at any step.
-    away = np.minimum(np.where(tiers["call_after"] > 0, visit_hours(tiers), tiers["time_h"]), horizon or np.inf)
-    pace = (slack + spares + 1) / (away + 1e-100)
+    pace = _hurry(tiers, slack + spares + 1, horizon)
     older = pace * birth_death.brief_hours(tiers)
     shielded = np.minimum(spares, pace * tiers["time_f"]) + (spares > 0) * slack * older / (1 + older)
     odds = brief_odds(tiers) + tiers["rate_h"] * tiers["healed"] * tiers["time_r"] + tiers["rate_a"] * tiers["time_a"]
     exposed = np.maximum(1 - shielded / tiers["active"], 1e-3) / (1 + odds)
     reduced["rate_h"], reduced["idle_h"] = tiers["rate_h"] * exposed, tiers["idle_h"] * exposed
 
-    def rewards(part: Tiers, now: Situation, _: Flags) -> list[Floats]:
-        limits = part["needed"], part["odds"], part["slack"], part["most_spares"]
-        return [birth_death.down_given_away(*limits, now.owner, now.h) * ~now.closed, now.calls]
-
-    found, lasting = np.zeros((len(tiers), 2)), is_unrepaired(tiers)
-    if horizon and lasting.any():
-        part = reduced[lasting]
-        found[lasting, 0] = attrition.down_share(
-            part, part["odds"], slack[lasting], spares[lasting], horizon, checkpoint
-        )
-    if not lasting.all():
-        found[~lasting] = average(reduced[~lasting], np.full((~lasting).sum(), 1e-18), horizon, rewards, checkpoint)[
-            :, :2
-        ]
+    found, by_visit, lasting = np.zeros((len(tiers), 2)), tiers["call_after"] > 0, is_unrepaired(tiers)
+    if len(part := reduced[by_visit]):
+        fatal = part["slack"] + part["most_spares"] + 1
+        found[by_visit] = cycles.averages(part, _down_given_away(part), fatal, horizon, checkpoint)[:, :2]
+    if len(part := reduced[lasting]) and horizon:
+        limits = part["odds"], part["slack"], part["most_spares"]
+        found[lasting, 0] = attrition.down_share(part, *limits, horizon, checkpoint)
+    if len(part := reduced[~by_visit & ~lasting]):
+        found[~by_visit & ~lasting, 0] = average(part, np.full(len(part), 1e-18), horizon, _down, checkpoint)[:, 0]
     return found
+
+
+def _down_given_away(reduced: Tiers) -> birth_death.DownGivenAway:
+    return birth_death.down_given_away(reduced["needed"], reduced["odds"], reduced["slack"], reduced["most_spares"])
+
+
+def _down(reduced: Tiers, now: Situation, _swapped: Flags) -> list[Floats]:
+    return [_down_given_away(reduced)(now.owner, now.h)]

@@ -61,7 +61,7 @@ def record(**fields: float) -> tuple[float, ...]:
     return tuple(values.values())
 
 
-def filled_slots(active: Counts, spares: Counts, away: Counts) -> Counts:
+def filled_slots(active: Counts, spares: Counts, away: Counts | int) -> Counts:
     """Active slots that hold a node while `away` nodes are out of the pool."""
     return np.maximum(np.minimum(active, active + spares - away), 0)
 
