@@ -18,6 +18,7 @@ INHERITED, BOUNDED, SOLVED, TOO_LARGE, SPLIT = range(5)
 
 FIRST_ROUND = 400  # entries bounded in the first round, cheapest first; later rounds take more
 FEW = 40
+STUCK = 3  # rounds of solving after which near equals are taken to be the cause
 
 Wanted = Callable[[Counts], Flags]
 
@@ -59,7 +60,7 @@ class Pool:
     def cover(self, slack: Slack, columns: Flags, wanted: Wanted) -> None:
         """Solve designs until every wanted one is covered by a solved one."""
         open_rows, effort = np.flatnonzero(self.stage <= BOUNDED), FIRST_ROUND
-        solved = np.flatnonzero(self.stage == SOLVED)
+        solved, rounds = np.flatnonzero(self.stage == SOLVED), 0
         while len(open_rows):
             self.problem.clock.check()
             known = self.points(solved[wanted(solved)], columns)
@@ -80,9 +81,22 @@ class Pool:
                 self.refine(vague[np.cumsum(work) <= effort])
                 effort = min(effort + effort // 2, 20_000)
             else:
-                self.refine(hopeful)
+                rounds += 1
+                self.refine(
+                    np.union1d(hopeful, self._stand_ins(slack, columns, wanted)) if rounds == STUCK else hopeful
+                )
                 solved = np.flatnonzero(self.stage == SOLVED)
             open_rows = np.concatenate([open_rows, np.arange(before, len(self.ranges))])
+
+    def _stand_ins(self, slack: Slack, columns: Flags, wanted: Wanted) -> Counts:
+        """Designs to solve so that the solved ones lie closer together than `slack` asks.
+
+        Where calls are paid for, a solved design costs a little more than the bounds of its many near equals, and so
+        covers none of them. One that is a node cheaper and hardly worse covers them all.
+        """
+        rows = np.flatnonzero(((self.stage == BOUNDED) | (self.stage == SOLVED)) & is_single(self.ranges))
+        rows = rows[wanted(rows)]
+        return rows[frontier(self.points(rows, columns), slack.half().half())]
 
     def refine(self, rows: Counts) -> None:
         """Take each entry one step further: bound it, split it or solve it."""

@@ -18,6 +18,7 @@ from explorer.space.tier import Ranges, TierChoice, as_ranges, is_single
 
 ROUGH = 0.03  # the share of downtime that a quick recombination may lose
 LADDER = (0, 1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 50, 70, 100, 150, 220, 320)
+RUNGS = 80
 MOST_COMBINATIONS = 3000
 TIGHTENING_ROUNDS, ENTRIES_A_ROUND = 14, 1500
 
@@ -49,7 +50,14 @@ def keep(problem: Problem, found: Found, designs: Iterable[Outcome]) -> None:
 
 def quick_design(problem: Problem, found: Found) -> None:
     """Bound a ladder of counts on each tier's cheapest variants, and solve the few combinations that look best."""
-    pools = [Pool(problem, tier, _ladder(_cheapest(problem, tier, 2))) for tier in range(len(problem.space.tiers))]
+    for ladder in (_short_ladder, _long_ladder):
+        tiers = range(len(problem.space.tiers))
+        _solve_hopeful(problem, found, [Pool(problem, tier, ladder(_cheapest(problem, tier, 2))) for tier in tiers])
+        if found.best:
+            return
+
+
+def _solve_hopeful(problem: Problem, found: Found, pools: list[Pool]) -> None:
     search, tiers, rows = Search(problem, problem.goal, pools), [], []
     for pool in pools:
         problem.clock.check()
@@ -75,7 +83,7 @@ def quick_design(problem: Problem, found: Found) -> None:
             return
 
 
-def _ladder(ranges: Ranges) -> Ranges:
+def _short_ladder(ranges: Ranges) -> Ranges:
     """Designs a little above each range's smallest. The nodes that are out at once grow like a root of their number."""
     designs = []
     for variant, active, spares, most_active, most_spares in ranges.tolist():
@@ -85,6 +93,19 @@ def _ladder(ranges: Ranges) -> Ranges:
             for more in steps
             for idle in (steps if more < 2 else [0])
         ]
+    return as_ranges(list(dict.fromkeys(designs)))
+
+
+def _long_ladder(ranges: Ranges) -> Ranges:
+    """Designs up to each range's largest. Without repair, or with late calls, a share of all nodes is out at once."""
+    designs = []
+    for variant, active, spares, most_active, most_spares in ranges.tolist():
+        grows = most_spares - spares or most_active - active
+        for step in np.unique(np.geomspace(1, grows + 1, RUNGS).round().astype(int) - 1).tolist():
+            if most_spares > spares:
+                designs += [TierChoice(variant, min(active + more, most_active), spares + step) for more in LADDER[:8]]
+            else:
+                designs.append(TierChoice(variant, active + step, spares))
     return as_ranges(list(dict.fromkeys(designs)))
 
 

@@ -81,17 +81,18 @@ def lower_bounds(
     calls_in_time = tiers["call_after"] <= np.minimum(tiers["active"] + tiers["spares"], slack + spares + 1)
     reducible = np.where(by_visit, calls_in_time, (settled < 0.9) | np.isfinite(tiers["crews"]))
     rows = np.flatnonzero(reducible & (by_visit | bool(horizon)) & (tiers["rate_h"] > 0))
-    slow = np.zeros((len(tiers), 2))
+    slow, call_outs = np.zeros(len(tiers)), _least_call_outs(tiers, horizon)
     if len(rows):
         slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)
     single = (active == tiers["active"]) & (spares == tiers["spares"])
-    call_outs = np.maximum(single * slow[:, 1], _least_call_outs(tiers, horizon))
+    if len(rows := np.flatnonzero(single & by_visit & calls_in_time & (tiers["rate_h"] > 0))):
+        call_outs[rows] = np.maximum(call_outs[rows], _calls(tiers[rows], horizon, checkpoint))
     calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
     closed, rows = np.zeros(len(tiers)), np.flatnonzero(tiers["preventive_rate"])
     if len(rows):
         own = Reach(active[rows], slack[rows], spares[rows])
         visits[rows], closed[rows] = _least_visits(tiers[rows], own, single[rows], horizon, checkpoint).T * keep[rows]
-    down = np.maximum(down * settled, closed + brief * slow[:, 0] - (SERIES_ERROR if horizon else 0))
+    down = np.maximum(down * settled, closed + brief * slow - (SERIES_ERROR if horizon else 0))
     return np.maximum(_lowered(down, keep), floor), calls, visits
 
 
@@ -164,8 +165,7 @@ def _least_visits(
     busiest["active"], busiest["spares"] = largest.active, largest.spares
     soonest = np.minimum(tiers["call_after"], tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
     busiest["call_after"] = np.where(single, tiers["call_after"], soonest)
-    never = np.zeros(len(tiers))
-    return cycles.averages(busiest, lambda rows, _: never[rows], busiest["call_after"], horizon, checkpoint)[:, 2:]
+    return cycles.calls_and_visits(busiest, horizon, checkpoint)[:, 1:]
 
 
 def _shielded_by_class_a(tiers: Tiers) -> Floats:
@@ -181,34 +181,42 @@ def _hurry(tiers: Tiers, failures: Counts, horizon: float | None) -> Floats:
     return np.maximum(during_repair / (away + 1e-100), tiers["preventive_rate"] + failures / (horizon or np.inf))
 
 
-def _slow_chain(
-    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None]
-) -> Floats:
-    """Downtime and calls of the chain in h and the crew's phase alone, with restarts and failovers as a binomial."""
-    reduced = np.zeros(len(tiers), _REDUCED)
-    for name in ("active", "needed", "spares", "time_h", "crews", *VISIT_FIELDS):
-        reduced[name] = tiers[name]
-    reduced["slack"], reduced["most_spares"] = slack, spares
-    # A failure that finds the pool empty starts no failover until a node returns, and with slack the tier is still up.
-    reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
+def _calls(tiers: Tiers, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
+    """Call-outs per hour of single designs."""
+    slowed = _slowed(tiers, tiers["active"] - tiers["needed"], tiers["spares"], tiers["call_after"], horizon)
+    return cycles.calls_and_visits(slowed, horizon, checkpoint)[:, 0]
 
-    # As in the closed form, but with the most that is shielded at any step.
-    pace = _hurry(tiers, slack + spares + 1, horizon)
+
+def _slowed(tiers: Tiers, slack: Counts, spares: Counts, failures: Counts, horizon: float | None) -> Tiers:
+    """The chain in h alone, on its way to so many `failures`: as in the closed form, but shielded most at every step."""
+    pace = _hurry(tiers, failures, horizon)
     older = pace * birth_death.brief_hours(tiers)
     shielded = np.minimum(spares, pace * tiers["time_f"]) + (spares > 0) * slack * older / (1 + older)
     odds = brief_odds(tiers) + tiers["rate_h"] * tiers["healed"] * tiers["time_r"] + tiers["rate_a"] * tiers["time_a"]
     exposed = np.maximum(1 - shielded / tiers["active"], 1e-3) / (1 + odds)
+    reduced = np.zeros(len(tiers), _REDUCED)
+    for name in ("active", "needed", "spares", "time_h", "crews", *VISIT_FIELDS):
+        reduced[name] = tiers[name]
     reduced["rate_h"], reduced["idle_h"] = tiers["rate_h"] * exposed, tiers["idle_h"] * exposed
+    reduced["slack"], reduced["most_spares"] = slack, spares
+    # A failure that finds the pool empty starts no failover until a node returns, and with slack the tier is still up.
+    reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
+    return reduced
 
-    found, by_visit, lasting = np.zeros((len(tiers), 2)), tiers["call_after"] > 0, is_unrepaired(tiers)
+
+def _slow_chain(
+    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None]
+) -> Floats:
+    """Downtime of the chain in h and the crew's phase alone, with restarts and failovers as a binomial."""
+    fatal = slack + spares + 1
+    reduced = _slowed(tiers, slack, spares, fatal, horizon)
+    found, by_visit, lasting = np.zeros(len(tiers)), tiers["call_after"] > 0, is_unrepaired(tiers)
     if len(part := reduced[by_visit]):
-        fatal = part["slack"] + part["most_spares"] + 1
-        found[by_visit] = cycles.averages(part, _down_given_away(part), fatal, horizon, checkpoint)[:, :2]
+        found[by_visit] = cycles.down_share(part, _down_given_away(part), fatal[by_visit], horizon, checkpoint)
     if len(part := reduced[lasting]) and horizon:
-        limits = part["odds"], part["slack"], part["most_spares"]
-        found[lasting, 0] = attrition.down_share(part, *limits, horizon, checkpoint)
+        found[lasting] = attrition.down_share(part, part["odds"], slack[lasting], spares[lasting], horizon, checkpoint)
     if len(part := reduced[~by_visit & ~lasting]):
-        found[~by_visit & ~lasting, 0] = average(part, np.full(len(part), 1e-18), horizon, _down, checkpoint)[:, 0]
+        found[~by_visit & ~lasting] = average(part, np.full(len(part), 1e-18), horizon, _down, checkpoint)[:, 0]
     return found
 
 

@@ -19,13 +19,21 @@ NEVER = 1e-40  # a rate that ends the cycle of a tier whose perfect monitor neve
 NEGLIGIBLE = 1e-18
 
 
-def averages(
+def down_share(
     tiers: Tiers, down: DownGivenAway, fatal: Counts, horizon: float | None, checkpoint: Callable[[], None]
 ) -> Floats:
-    """[tier, (share down outside preventive visits, calls per hour, preventive visits per hour, their share)].
+    """The share of time down outside preventive visits. With `fatal` nodes away, further failures change nothing."""
+    return _averages(tiers, down, fatal, horizon, checkpoint)[:, 0]
 
-    Once the crew is called, failures are followed until `fatal` nodes are away.
-    """
+
+def calls_and_visits(tiers: Tiers, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
+    """[tier, (calls per hour, preventive visits per hour, the share of time that those visits take)]"""
+    return _averages(tiers, lambda rows, _: np.zeros(len(rows)), tiers["call_after"], horizon, checkpoint)[:, 1:]
+
+
+def _averages(
+    tiers: Tiers, down: DownGivenAway, fatal: Counts, horizon: float | None, checkpoint: Callable[[], None]
+) -> Floats:
     found, order = np.zeros((len(tiers), 4)), np.argsort(-tiers["call_after"], kind="stable")
     step = CELLS_AT_ONCE // (FIRST_TERMS if horizon else 1)
     for rows in np.split(order, range(step, len(order), step)):
