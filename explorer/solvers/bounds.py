@@ -188,7 +188,7 @@ def _calls(tiers: Tiers, horizon: float | None, checkpoint: Callable[[], None]) 
 
 
 def _slowed(tiers: Tiers, slack: Counts, spares: Counts, failures: Counts, horizon: float | None) -> Tiers:
-    """The chain in h alone, on its way to so many `failures`: as in the closed form, but shielded most at every step."""
+    """The chain in h alone, on its way to so many `failures`: as in the closed form, but always shielded most."""
     pace = _hurry(tiers, failures, horizon)
     older = pace * birth_death.brief_hours(tiers)
     shielded = np.minimum(spares, pace * tiers["time_f"]) + (spares > 0) * slack * older / (1 + older)
