@@ -123,17 +123,17 @@ def combine(
         size, kept = max(1, CELLS_AT_ONCE // (len(points) * len(points.chances))), []
         for first in range(0, len(partial), size):
             step((tier + first / len(partial)) / len(tiers))
-            joined = _joined(partial[first : first + size, None], points, fees, harmless)
+            both = joined(partial[first : first + size, None], points, fees, harmless)
             if bounds.down < 1 or bounds.cost < math.inf or np.isfinite(bounds.side).any():
-                rows = np.flatnonzero(relaxation.promising(joined, later, bounds))
-                rows = rows[frontier(joined[rows], slack)]
+                rows = np.flatnonzero(relaxation.promising(both, later, bounds))
+                rows = rows[frontier(both[rows], slack)]
             else:
-                rows = frontier(joined, slack)
+                rows = frontier(both, slack)
             kept.append(first * len(points) + rows)
             if sum(map(len, kept)) > most:
                 raise TooManyError
         pair = np.concatenate([np.zeros(0, np.int64), *kept])
-        partial = _joined(partial[pair // len(points)], points[pair % len(points)], fees, harmless)
+        partial = joined(partial[pair // len(points)], points[pair % len(points)], fees, harmless)
         rows = frontier(partial, Slack()) if len(kept) > 1 else np.arange(len(partial))
         partial = partial[rows]
         pairs.append(pair[rows])
@@ -143,7 +143,8 @@ def combine(
     return partial, picks
 
 
-def _joined(first: Points, second: Points, fees: int, harmless: Floats) -> Points:
+def joined(first: Points, second: Points, fees: int, harmless: Floats) -> Points:
+    """Both in series. A side value below `harmless` is raised to it."""
     cost = (first.cost + second.cost).ravel()
     side = (first.side + second.side).reshape(len(cost), len(harmless))
     side[:, :fees] = np.minimum(side[:, :fees], 1)

@@ -9,6 +9,7 @@ import numpy as np
 from explorer.solvers.tiers import Counts, Flags, Floats
 
 SAME = 1 + 1e-12  # sums that differ by rounding alone
+SWEPT_QUICKLY = 100
 SWEPT_AT_MOST = 40_000  # beyond this many points, comparing across groups costs more than keeping some needless ones
 
 
@@ -78,7 +79,10 @@ def frontier(points: Points, slack: Slack) -> Counts:
     """Rows, cheapest first, that between them cover all of `points`. Among equals the earliest row wins."""
     if len(points) < 2:
         return np.arange(len(points))
-    zoned, group = len(points.chances) > 1, _groups(points)
+    zoned, varying = len(points.chances) > 1, [column for column in points.side.T if column.min() < column.max()]
+    if len(varying) == 1 and len(points) > SWEPT_QUICKLY and not zoned and not any(slack):
+        return _unbeaten(points.cost, points.total, varying[0])
+    group = _groups(points)
     if zoned or group.any():
         slack = slack.half()
     rows = np.arange(len(points)) if zoned else _roughly_best(points, group)
@@ -102,6 +106,22 @@ def frontier(points: Points, slack: Slack) -> Counts:
         return rows
     rows = rows[np.lexsort((rows, points.side[rows].sum(axis=1), total, points.cost[rows]))]
     return rows[_sweep(points[rows], slack)] if zoned or len(rows) <= SWEPT_AT_MOST else rows
+
+
+def _unbeaten(cost: Floats, down: Floats, side: Floats) -> Counts:
+    """The rows, cheapest first, that no earlier one matches in all three columns."""
+    order = np.lexsort((side, down, cost))
+    size = len(order)
+    rank = np.empty(size, np.int64)
+    rank[np.argsort(down[order], kind="stable")] = np.arange(size)
+    places, width = np.argsort(side[order], kind="stable"), 1 << size.bit_length()
+    # Halve the cost order again and again, each part in order of `side`: what is cheaper beats what comes after it.
+    while width := width // 2:
+        dearer, shifted = (places & width) > 0, rank[places] - places // (2 * width) * (size + 1)
+        least = np.minimum.accumulate(np.where(dearer, shifted - rank[places] + size, shifted))
+        places = places[~dearer | (shifted < least)]
+        places = places[np.argsort(places // width, kind="stable")]
+    return order[places]
 
 
 def _groups(points: Points) -> Counts:

@@ -2,26 +2,28 @@
 
 import itertools
 import math
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from explorer.search import milp
+from explorer.search import bands, milp
 from explorer.search.combine import Bounds, Relaxation, TooManyError, combine, minus_log_up, shortlist
 from explorer.search.dominance import SAME, Points, Slack, frontier
 from explorer.search.evaluation import BoundError
 from explorer.search.free_nodes import FREE_GAIN, has_free_nodes, trimmed
-from explorer.search.fronts import SPACING, best_of, spaced
+from explorer.search.fronts import SPACING, best_of, front_of, spaced
 from explorer.search.pool import BOUNDED, INHERITED, SOLVED, TOO_LARGE, Pool, Wanted, new_pools
 from explorer.search.problem import TOLERANCE, Found, Goal, Outcome, Problem
-from explorer.search.tracing import trace
+from explorer.search.tracing import trace_by_milp
 from explorer.solvers.tiers import Counts, Floats
 
 # The front's 1 % is spent on designs left unsolved, on combinations left out, on downtime too small to matter where
 # the front ends, and on thinning the finished front (`fronts.SPACING`).
 UNSOLVED, UNCOMBINED, NEGLECTED = 0.0025, 0.0015, 0.0004
-MOST_COMBINATIONS = 30_000  # with limits, beyond this many partial designs the front is traced with the MILP instead
-TRACING_WORK, FEWEST_TRACED = 60_000, 10  # MILP solves times their variables, and the fewest solves
+# With limits, beyond so many partial designs or entries, listing them all or the MILP is slower than `bands`.
+MOST_COMBINATIONS, MOST_ENTRIES = 3_000, 200
 EQUALLY_DOWN = 5e-7  # the chain is not solved more closely than this, so a budget is not spent on smaller gains
 EVERY_STAGE = (INHERITED, BOUNDED, SOLVED, TOO_LARGE)
 
@@ -43,6 +45,7 @@ class Search:
         self.columns[:fees] = True
         self.columns[fees] &= most[fees] > limits[fees]
         self.limited = bool(self.columns[fees + 1 :].any())
+        self.bandable = bool(self.columns[fees:].any()) and not self.zoned and len(self.pools) > 1
         self.coupled = bool(fees) or self.limited or math.isfinite(goal.cost)
         self.bounds = Bounds(goal.cost * TOLERANCE, 1.0, limits[self.columns], problem.fee_prices)
 
@@ -68,12 +71,12 @@ class Search:
         if not rows:
             return []
         try:
-            most = MOST_COMBINATIONS if self.limited and not self.zoned else math.inf
+            most = MOST_COMBINATIONS if self.bandable else math.inf
             points, picks = combine(
                 tiers, self.bounds, slack, lambda done: self.clock.step("Combining tiers", done), most
             )
         except TooManyError:
-            return self._traced(rows, tiers, coarseness)
+            return self._banded(rows, tiers, coarseness, depth or self.problem.depth / 1.01)
         priced = Points(self.bounds.price(points), points.total[:, None], points.side[:, :0], np.ones(1))
         order = frontier(priced, Slack())
         return self._outcomes(rows, picks[order[spaced(priced.total[order], self.goal.down, SPACING - moved)]])
@@ -174,8 +177,9 @@ class Search:
         rows, tiers = self._listed(stages, bounds)
         if not rows:
             return None
-        if self.coupled and not self.zoned and len(tiers) > 1:
-            if (pick := milp.pick(tiers, bounds, self.clock, least_down=least_down)) is None:
+        many = self.bandable and sum(map(len, tiers)) > MOST_ENTRIES
+        if many or (self.coupled and not self.zoned and len(tiers) > 1):
+            if (pick := self._pick(tiers, bounds, many=many, least_down=least_down)) is None:
                 return None
             rows, tiers = (
                 [own[[row]] for own, row in zip(rows, pick, strict=True)],
@@ -188,6 +192,12 @@ class Search:
         cost = bounds.price(points)
         first = np.lexsort((cost, points.total) if least_down else (points.total, cost))[0]
         return [int(own[row]) for own, row in zip(rows, picks[first], strict=True)], (cost[first], points.total[first])
+
+    def _pick(self, tiers: list[Points], bounds: Bounds, *, many: bool, least_down: bool) -> Counts | None:
+        if many:
+            with suppress(TooManyError):
+                return bands.pick(tiers, bounds, self.clock.check, least_down=least_down)
+        return milp.pick(tiers, bounds, self.clock, least_down=least_down)
 
     def _listed(self, stages: tuple[int, ...], bounds: Bounds) -> tuple[list[Counts], list[Points]]:
         """Each pool's entries at these stages that no other beats and that may fit the bounds; nothing if none do."""
@@ -224,23 +234,20 @@ class Search:
             (pool.cost[rows] <= cost * SAME) & (pool.side[rows][:, self.columns] <= side * SAME).all(axis=1)
         )
 
-    def _traced(self, rows: list[Counts], tiers: list[Points], coarseness: float) -> list[Outcome]:
-        most_solves, solves = max(TRACING_WORK // sum(map(len, tiers)), FEWEST_TRACED), itertools.count()
-        seen: list[Outcome] = []
-
-        def cheapest(down: float) -> Outcome | None:
-            self.clock.step("Tracing the front", next(solves) / most_solves)
-            known = min((design.cost * TOLERANCE for design in seen if design.down <= down), default=math.inf)
-            bounds = replace(self.bounds, down=down, cost=min(self.bounds.cost, known))
-            if not (kept := shortlist(tiers, bounds)):
-                return None
-            listed = [points[keep] for points, keep in zip(tiers, kept, strict=True)]
-            if (pick := milp.pick(listed, bounds, self.clock, least_down=False)) is None:
-                return None
-            seen.extend(self._outcomes(rows, np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]])))
-            return seen[-1]
-
-        front, self.covered_within = trace(cheapest, self.problem.depth / 1.01, coarseness + SPACING, most_solves)
+    def _banded(self, rows: list[Counts], tiers: list[Points], coarseness: float, depth: float) -> list[Outcome]:
+        """The front where limits leave too many combinations to list; by the MILP from where even the bands fail."""
+        done = bands.Bands(tiers, self.bounds, coarseness, self.clock.check)
+        with suppress(TooManyError):
+            while done.level > depth:
+                self.clock.step("Combining tiers", max(math.log(done.level) / math.log(depth), 0))
+                done.advance()
+        front = self._outcomes(rows, done.picks[spaced(done.down, self.goal.down, SPACING)])
+        if done.level > depth:
+            rest = replace(self.bounds, down=-math.expm1(-done.level))
+            traced, self.covered_within = trace_by_milp(
+                tiers, rest, self.clock, partial(self._outcomes, rows), depth, coarseness + SPACING
+            )
+            front = front_of([*front, *traced], None)
         return front
 
     def _outcomes(self, rows: list[Counts], picks: Counts) -> list[Outcome]:

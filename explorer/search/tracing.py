@@ -1,14 +1,51 @@
-"""The front by one MILP solve per design, for limits that leave too many combinations to list."""
+"""The front by one MILP solve per design, the last resort where limits leave too many combinations."""
 
 import heapq
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-from explorer.search.problem import Outcome
+import numpy as np
+
+from explorer.search import milp
+from explorer.search.clock import Clock
+from explorer.search.combine import Bounds, shortlist
+from explorer.search.dominance import Points
+from explorer.search.problem import TOLERANCE, Outcome
+from explorer.solvers.tiers import Counts
+
+WORK, FEWEST_SOLVES = 60_000, 10  # MILP solves times their variables, and the fewest solves
 
 Cheapest = Callable[[float], Outcome | None]
 """The cheapest design that is down at most so much."""
+
+
+def trace_by_milp(
+    tiers: list[Points],
+    bounds: Bounds,
+    clock: Clock,
+    outcomes: Callable[[Counts], list[Outcome]],
+    depth: float,
+    spacing: float,
+) -> tuple[list[Outcome], float]:
+    """`trace` within the bounds. `outcomes` evaluates rows of the tiers, [design, tier]."""
+    most_solves, solves = max(WORK // sum(map(len, tiers)), FEWEST_SOLVES), itertools.count()
+    seen: list[Outcome] = []
+
+    def cheapest(down: float) -> Outcome | None:
+        clock.step("Tracing the front", next(solves) / most_solves)
+        known = min((design.cost * TOLERANCE for design in seen if design.down <= down), default=math.inf)
+        within = replace(bounds, down=min(bounds.down, down), cost=min(bounds.cost, known))
+        if not (kept := shortlist(tiers, within)):
+            return None
+        listed = [points[keep] for points, keep in zip(tiers, kept, strict=True)]
+        if (pick := milp.pick(listed, within, clock, least_down=False)) is None:
+            return None
+        seen.extend(outcomes(np.array([[keep[row] for keep, row in zip(kept, pick, strict=True)]])))
+        return seen[-1]
+
+    return trace(cheapest, depth, spacing, most_solves)
 
 
 def trace(cheapest: Cheapest, depth: float, spacing: float, most_solves: int) -> tuple[list[Outcome], float]:

@@ -117,6 +117,14 @@ def test_coupled_choices_equal_brute_force(features, seed):
     check_all(*random_service(seed, *features.split()))
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("features", ["limits", "limits fees budget", "limits hardening free"])
+def test_the_search_by_bands_equals_brute_force(features, seed, monkeypatch):
+    monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 0)
+    monkeypatch.setattr("explorer.search.exhaustive.MOST_ENTRIES", 0)
+    check_all(*random_service(seed, *features.split()))
+
+
 @pytest.mark.parametrize(
     ("seed", "features"),
     [

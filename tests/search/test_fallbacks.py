@@ -37,9 +37,12 @@ def test_a_chain_too_large_to_solve_costs_the_proof(monkeypatch):
     assert any("too large" in warning for warning in result.warnings)
 
 
-def test_the_milp_traces_the_front_that_combining_finds(monkeypatch):
+@pytest.mark.parametrize("most_held", [0, 3, 10**6], ids=["by the MILP", "by both", "by bands"])
+def test_the_front_that_combining_finds_is_also_found(monkeypatch, most_held):
     spec = load(CASES / "limits/fyffe.yaml", {"requirements.limits.weight": 110, "requirements.budget": "70/yr"})
+    monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 10**9)
     combined = explore(spec)
+    monkeypatch.setattr("explorer.search.near_best.MOST_HELD", most_held)
     monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 1)
     traced = explore(spec)
     assert (traced.best.cost, traced.best.unavailability) == (combined.best.cost, combined.best.unavailability)

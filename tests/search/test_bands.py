@@ -1,0 +1,69 @@
+"""Random tables of designs, against trying every combination."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from explorer.search import bands
+from explorer.search.combine import Bounds
+from explorer.search.dominance import Points, Slack, frontier
+
+
+def table(seed):
+    """Tiers, their bounds, and the cost and unavailability of each combination that fits."""
+    rng = np.random.default_rng(seed)
+    count, size, fees, limits = rng.integers(2, 6), rng.integers(2, 8), rng.integers(3), rng.integers(1, 4)
+    tiers = []
+    for _ in range(count):
+        cost = rng.integers(0, rng.choice([1, 5, 10**6], p=[0.1, 0.3, 0.6]), size).astype(float)
+        down = 10.0 ** -rng.uniform(0, rng.choice([0.01, 3, 18]), size) * (rng.random(size) < 0.95)
+        side = np.column_stack([rng.random((size, fees)) < 0.4, rng.integers(0, 20, (size, limits))]).astype(float)
+        tiers.append(Points(cost, down[:, None], side, np.ones(1)))
+    rows = np.array(list(itertools.product(range(size), repeat=count))).T
+    parts = [tier[own] for tier, own in zip(tiers, rows, strict=True)]
+    prices, side = rng.choice([1.0, 3e5], fees), sum(part.side for part in parts)
+    cost = sum(part.cost for part in parts) + (side[:, :fees] > 0) @ prices
+    down = -np.expm1(sum(np.log1p(-part.total) for part in parts))
+    most = np.quantile(side[:, fees:], rng.uniform(0, 0.9), axis=0, method="lower") * (1 + 1e-9)
+    budget = np.quantile(cost, rng.random(), method="lower") * (1 + 1e-9) if rng.random() < 0.4 else math.inf
+    fits = (side[:, fees:] <= most).all(axis=1) & (cost <= budget)
+    figures = dict(zip(map(tuple, rows.T[fits].tolist()), zip(cost[fits], down[fits], strict=True), strict=True))
+    return tiers, Bounds(budget, 1.0, np.array([*[math.inf] * fees, *most]), prices), figures
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_bands_cover_every_combination(seed):
+    tiers, bounds, figures = table(seed)
+    done = bands.Bands(tiers, bounds, 0.01, lambda: None)
+    while done.level > 0:
+        done.advance()
+    front = np.array([figures[tuple(pick)] for pick in done.picks.tolist()]).reshape(-1, 2)
+    cost, down = np.array(list(figures.values())).reshape(-1, 2).T
+    reached = np.append(math.inf, front[:, 1])[np.searchsorted(front[:, 0], cost, "right")]
+    assert (reached <= down * 1.01 * (1 + 1e-9)).all()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_pick_is_the_best_combination(seed):
+    tiers, bounds, figures = table(seed)
+    target = 10.0 ** -(seed % 6)
+    within = Bounds(bounds.cost, target, bounds.side, bounds.fees)
+    good = [figure for figure in figures.values() if figure[1] <= target]
+    for least_down in (False, True):
+        pick = bands.pick(tiers, within, lambda: None, least_down=least_down)
+        best = min((figure[least_down] for figure in good), default=None)
+        assert (pick is None) == (best is None)
+        assert best is None or figures[tuple(pick.tolist())][least_down] == pytest.approx(best, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("values", [3, 12, 10**6])
+def test_many_points_with_one_resource_keep_just_the_unbeaten(values):
+    cost, side, noise = np.random.default_rng(1).integers(0, values, (3, 700)).astype(float)
+    columns = np.column_stack([cost, (2 * values - cost - side + noise // 3) / (3 * values), side])
+    no_worse = (columns[:, None] <= columns).all(axis=2)
+    beaten = no_worse & (~no_worse.T | np.triu(no_worse, 1))
+    rows = frontier(Points(cost, columns[:, 1:2], side[:, None], np.ones(1)), Slack())
+    assert sorted(rows) == list(np.flatnonzero(~beaten.any(axis=0)))
+    assert (np.diff(cost[rows]) >= 0).all()
