@@ -76,43 +76,41 @@ class Transfer(NamedTuple):
         return self.mean * math.sqrt(self.cv**2 * self.success + 1 - self.success) / self.success
 
     def extent(self, negligible: float) -> tuple[float, float]:
-        """Times that it falls short of, and exceeds, with about this chance or less."""
+        """Times that it falls short of, and exceeds, with about this chance or less. For a `cv` below 1."""
         rare = -math.log(negligible)
         retries = 0.0 if self.success == 1 else rare / -math.log1p(-self.success)
-        spread = self.cv * math.sqrt(2 * rare * (1 + retries) * (self.cv < 1))
-        slow = (1 + self.cv**2) / 2 if self.cv >= 1 else self.cv**2
-        high = 1 + retries + spread + slow * (rare + (retries if self.cv >= 1 else 0))
+        high = 1 + retries + self.cv * math.sqrt(2 * rare * (1 + retries)) + self.cv**2 * rare
         return self.mean * (max(1 - 8 * self.cv, 0) if self.success == 1 else 0.0), self.mean * high
 
     def on_lattice(self, step: float, negligible: float) -> Lattice:
-        """Its masses at about this step, with its mean and variance kept."""
+        """Its masses at about this step, with its mean and variance kept. For a `cv` below 1."""
         # A whole number of steps to the mean keeps a steady transfer, and each repeat of it, on one point.
-        fine = min(step, self.mean * self.cv**2 / 8) if self.cv >= 1 else self.mean / math.ceil(self.mean / step)
+        fine = self.mean if self.cv < STEADY else self.mean / math.ceil(self.mean / step)
         if self.cv < STEADY:
             whole = Lattice(self.mean, 1, np.ones(1))
         else:
-            whole = _binned(*_points(matched(self.mean, self.cv), fine), self.mean, self.mean * self.cv, fine)
+            times, masses = _points(matched(self.mean, self.cv), fine)
+            mean, variance = _moments(times, masses)
+            whole = _binned(self.mean + (times - mean) * (self.mean * self.cv / math.sqrt(variance)), masses, fine)
         if self.success < 1:
             size = fft_size(max(math.ceil(1.2 * self.extent(negligible)[1] / whole.step), whole.last) + 2)
             once = np.fft.rfft(np.concatenate([np.zeros(whole.first), whole.masses]), size)
             whole = Lattice(whole.step, 0, np.fft.irfft(self.success * once / (1 - (1 - self.success) * once), size))
         whole = whole.trimmed(negligible)
-        if step < 2 * fine or self.cv < STEADY:
+        if step < 2 * fine:
             return whole
         times = whole.step * np.arange(whole.first, whole.last + 1, dtype=float)
-        return _binned(times, whole.masses, self.mean / self.success, self.sd, step).trimmed(negligible)
+        return _binned(times, whole.masses, fine * (step // fine)).trimmed(negligible)
 
 
 def _points(shape: PhaseType, step: float) -> tuple[Floats, Floats]:
-    """Times and masses that follow the density, several to a step."""
+    """Times and masses that follow the density, a whole number of them to a step."""
     run, spread = shape.phases * shape.phase_mean, math.sqrt(shape.phases) * shape.phase_mean
     low, high = max(run - 9 * spread, 0), run + 9 * spread + _REACH * shape.phase_mean
-    gap = min(step / 3, (spread + shape.last_mean) / 100)
+    gap = step / max(math.ceil(100 * step / (spread + shape.last_mean)), 3)
     last = gap * (np.arange(math.ceil(_REACH * shape.last_mean / gap)) + 0.5)
     masses = np.exp((last[0] - last) / shape.last_mean)
     masses /= masses.sum()
-    if not shape.phases:
-        return np.append(0.0, last), np.append(1 - shape.taken, shape.taken * masses)
     off = (low + gap * (np.arange(math.ceil((high - low) / gap)) + 0.5)) / run - 1
     log_density = (shape.phases - 1) * np.log1p(off) - shape.phases * off
     erlang = np.exp(log_density - log_density.max())
@@ -122,27 +120,23 @@ def _points(shape: PhaseType, step: float) -> tuple[Floats, Floats]:
     return low + gap * np.arange(1, count + 1), np.maximum(both, 0)
 
 
-def _binned(times: Floats, masses: Floats, mean: float, sd: float, step: float) -> Lattice:
-    """Share each mass between its two neighbours on the lattice, so that the result has this mean and sd."""
-    own_mean, own_variance = _moments(times, masses)
-    offsets, wanted = (times - own_mean) / step, (sd / step) ** 2
+def _binned(times: Floats, masses: Floats, step: float) -> Lattice:
+    """Share each mass between the three nearest points of the lattice, in the one way that adds no variance.
 
-    def places(scale: float) -> tuple[Floats, Floats]:
-        return np.divmod(np.maximum(mean / step + scale * offsets, 0), 1)
-
-    # Sharing adds variance, which over a thousand transfers would show: draw the masses in by as much beforehand.
-    scale = sd / math.sqrt(own_variance)
-    for _ in range(12):
-        share = places(scale)[1]
-        reached = scale**2 * own_variance / step**2 + masses @ (share * (1 - share))
-        if abs(reached / wanted - 1) < 1e-7:
-            break
-        scale *= math.sqrt(wanted / reached)
-    below, share = places(scale)
-    index = (below - below[0]).astype(np.int64)
-    size = int(index[-1]) + 2
-    shared = np.bincount(index, masses * (1 - share), size) + np.bincount(index + 1, masses * share, size)
-    return Lattice(step, int(below[0]), shared.astype(float))
+    Sharing between two would add some, and taking that out again bends the tail of a sum of a thousand transfers.
+    """
+    nearest = np.maximum(np.round(times / step), 1)
+    off, index = times / step - nearest, (nearest - nearest[0]).astype(np.int64)
+    shared = np.zeros(index[-1] + 3)
+    for point, share in enumerate((off * (off - 1) / 2, 1 - off**2, off * (off + 1) / 2)):
+        shared += np.bincount(index + point, masses * share, len(shared))
+    # Where the density falls steeply, the outermost masses come out below 0. Folding them inwards keeps the moments.
+    for side in (shared, shared[::-1]):
+        for point in range(int(np.argmax(abs(side) > 1e-15)), int(np.argmax(side)) - 1):
+            if side[point] > 0:
+                break
+            side[point : point + 4] += side[point] * np.array([-1, 3, -3, 1])
+    return Lattice(step, int(nearest[0]) - 1, shared)
 
 
 def _moments(times: Floats, masses: Floats) -> tuple[float, float]:

@@ -5,15 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.solvers.phase_type import STEADY, Transfer
+from explorer.solvers import memoryless
+from explorer.solvers.phase_type import STEADY, Lattice, Transfer
 from explorer.solvers.streams import NEGLIGIBLE, Queued, SideBySide
+from explorer.solvers.tabulation import Tabulator
 from explorer.solvers.tiers import Floats
 
 MOST_SURE = 1 - 1e-9
 """The highest chance reported for a time that is not certain."""
 # The fewest and the most points of the lattice, over the times at which one arrival may fall.
 POINTS_SIDE_BY_SIDE, POINTS_QUEUED = (16_384, 131_072), (640, 8_192)
-MOST_TIMES = 300
 
 
 class Duration:
@@ -67,71 +68,42 @@ def time_for_all(transfer: Transfer, items: int, streams: int, settle: float, de
 
     `detect` and `settle` are the means of exponential times.
     """
-    steady, queued = transfer.cv < STEADY, streams < items
-    transfer = transfer._replace(cv=0.0) if steady else transfer
+    if transfer.cv >= 1:
+        return Duration(*memoryless.tabulated(transfer, items, streams, settle), detect, bounded=False)
+    transfer, queued = transfer._replace(cv=0.0) if transfer.cv < STEADY else transfer, streams < items
+    lattice = _lattice(transfer, items, streams)
+    attempt = round(transfer.mean / lattice.step, 6)  # in points
+    exact = not transfer.cv and attempt == 1
+    settle /= lattice.step
+    if settle and not exact:
+        # Chances are read halfway between the points, where an exponential time would seem shorter than it is.
+        settle = 0.5 / math.asinh(0.5 / settle)
+    model = Queued(lattice, settle, items, streams) if queued else SideBySide(lattice, settle, items)
+    tabulator = Tabulator(model.chances, 2e-4 if queued else 2e-6, between_points=not exact)
+    # Attempts of nearly one length leave stairs, until their spread adds up to half of one or settling hides them.
+    stairs_end = attempt / (2 * transfer.cv) ** 2 if transfer.cv else math.inf
+    stairs = transfer.success < 1 and (exact or attempt > 1) and settle < 100 * attempt
+    if exact and not settle:
+        points, done = tabulator.treads(model.earliest, model.latest, 1, 0.5)
+        points, done = np.repeat(points - 0.5, 2), np.repeat(np.append(0, done), 2)[1:-1]
+    elif stairs and model.earliest < stairs_end:
+        points, done = tabulator.staircase(model.earliest, model.latest, int(attempt), stairs_end).dense()
+    else:
+        points, done = tabulator.smooth(model.earliest, model.latest).dense()
+    bounded = exact and not settle and transfer.success == 1
+    late = np.append(1 - (done.round() if bounded else done)[:-1], 0.0)
+    return Duration(np.maximum(points, 0) * lattice.step, late, detect, bounded=bounded)
+
+
+def _lattice(transfer: Transfer, items: int, streams: int) -> Lattice:
     negligible = max(10 * NEGLIGIBLE / items, 1e-14)
     low, high = transfer.extent(negligible)
     turns = max(items / streams, 1)
     width = high - low + 13 * transfer.sd * math.sqrt(turns - 1)
-    fewest, most = POINTS_QUEUED if queued else POINTS_SIDE_BY_SIDE
-    step = min(width / fewest, max(transfer.mean * transfer.cv / 12, width * math.sqrt(turns) / most))
-    lattice = transfer.on_lattice(transfer.mean if steady else step, negligible)
-    settle /= lattice.step
-    if settle and not steady:
-        # Chances are read halfway between the points, where an exponential time would seem shorter than it is.
-        settle = 0.5 / math.asinh(0.5 / settle)
-    model = Queued(lattice, settle, items, streams) if queued else SideBySide(lattice, settle, items)
-    if steady and not settle:
-        points = np.arange(model.earliest, model.latest + 1)
-        done = np.maximum.accumulate(model.chances(points + 0.5))
-        points, late = np.repeat(points, 2), 1 - np.repeat(np.append(0, done), 2)[1:-1]
-    else:
-        points, late = _tabulated(model, 2e-4 if queued else 2e-6, between_points=not steady)
-    late[-1] = 0.0
-    bounded = steady and not settle and transfer.success == 1
-    return Duration(np.maximum(points, 0) * lattice.step, late, detect, bounded=bounded)
-
-
-def _tabulated(model: SideBySide, tolerance: float, *, between_points: bool) -> tuple[Floats, Floats]:
-    """Times and the chance of being late at each. Halves each gap until a cubic predicts its middle."""
-
-    def allowed(times: Floats) -> Floats:
-        return np.floor(times) + 0.5 if between_points else times
-
-    start = model.earliest - between_points
-    times = np.unique(allowed(start + (model.latest + 1 - start) * np.linspace(0, 1, 13) ** 1.5))
-    done = model.chances(times)
-    doubtful = np.ones(len(times) - 1, bool)
-    while len(times) < MOST_TIMES:
-        middles = allowed((times[:-1] + times[1:]) / 2)
-        doubtful &= (middles > times[:-1]) & (middles < times[1:]) & (np.diff(times) > 1e-9 * times[1:])
-        doubtful &= np.diff(done) > np.maximum(_error_allowed(done[1:], tolerance), 1e-10)
-        if not len(gaps := np.flatnonzero(doubtful)):
-            break
-        guess, found = _interpolated(times, done, middles[gaps]), model.chances(middles[gaps])
-        # A good guess in a gap that holds much of the distribution may be luck.
-        doubtful[gaps] = (abs(guess - found) > 8 * _error_allowed(found, tolerance)) | (np.diff(done)[gaps] > 0.3)
-        times, done = np.insert(times, gaps + 1, middles[gaps]), np.insert(done, gaps + 1, found)
-        doubtful = np.insert(doubtful, gaps + 1, doubtful[gaps])
-    dense = np.append((times[:-1, None] + np.diff(times)[:, None] * np.arange(48) / 48).ravel(), times[-1])
-    return dense, 1 - np.maximum.accumulate(_interpolated(times, done, dense))
-
-
-def _error_allowed(done: Floats, tolerance: float) -> Floats:
-    """Near 1, the error that matters is the one in the chance of being late."""
-    return np.minimum(tolerance, 25 * tolerance * (1 - done) + 1e-10)
-
-
-def _interpolated(times: Floats, done: Floats, wanted: Floats) -> Floats:
-    """A rising cubic in -log(-log(chance)), the scale on which the longest of many times is nearly a line."""
-    height = -np.log(-np.log(np.clip(np.maximum.accumulate(done), 1e-12, 1 - 1e-12)))
-    rise = np.diff(height) / np.diff(times)
-    slope = np.clip(np.gradient(height, times), 0, 3 * np.minimum(np.append(rise, np.inf), np.append(np.inf, rise)))
-    at = np.clip(np.searchsorted(times, wanted) - 1, 0, len(rise) - 1)
-    since = wanted - times[at]
-    share = since / np.diff(times)[at]
-    bend = (1 - share) * ((slope[at] - rise[at]) * (1 - share) - (slope[at + 1] - rise[at]) * share)
-    return np.exp(-np.exp(-height[at] - since * (rise[at] + bend)))
+    fewest, most = POINTS_QUEUED if streams < items else POINTS_SIDE_BY_SIDE
+    step = min(width / fewest, max(transfer.mean * transfer.cv / 8, width * math.sqrt(turns) / most))
+    step = min(step, transfer.mean / transfer.success / 2)  # a coarser lattice cannot keep the moments
+    return transfer.on_lattice(step if transfer.cv else max(step, transfer.mean), negligible)
 
 
 def _mean_decay(lengths: Floats) -> Floats:

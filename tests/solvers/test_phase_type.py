@@ -17,10 +17,10 @@ def test_a_whole_number_of_phases_is_an_erlang():
 
 
 @pytest.mark.parametrize("step", [0.01, 0.13, 2.5])
-@pytest.mark.parametrize(("cv", "success"), [(0, 0.5), (0.2, 0.3), (1, 0.4), (3, 0.9)])
+@pytest.mark.parametrize(("cv", "success"), [(0, 0.5), (0.2, 0.3), (0.01, 0.9), (0.99, 0.4)])
 def test_the_lattice_keeps_the_moments_of_a_repeated_transfer(cv, success, step):
     lattice = Transfer(2.0, cv, success).on_lattice(step, 1e-13)
     # A geometric number of attempts, by the laws of total expectation and variance.
     variance = (2 * cv) ** 2 / success + 4 * (1 - success) / success**2
-    assert np.array(lattice.moments()) * lattice.step == pytest.approx([2 / success, variance**0.5], rel=2e-3)
+    assert np.array(lattice.moments()) * lattice.step == pytest.approx([2 / success, variance**0.5], rel=1e-6)
     assert lattice.masses.min() >= 0
