@@ -168,6 +168,21 @@ def test_good_tiers_do_not_make_up_for_a_missed_objective():
     assert (result.status, result.best, result.closest.tiers["web"].active) == ("infeasible", None, 2)
 
 
+@pytest.mark.parametrize(
+    ("plan", "status", "site", "least"),
+    [
+        ({}, "optimal", "far", None),  # at 217 a year, it costs less than the other site's rent
+        ({"backup_cost": 1}, "best_found", "far", 500),
+        ({"backup_every": "46min..2h"}, "best_found", None, None),
+    ],
+)
+def test_a_time_limit_leaves_the_dearer_sites_unsolved(plan, status, site, least):
+    result = explore(steady(plan=plan), time_limit=1e-9)
+    assert (result.status, result.best and result.best.recovery.site) == (status, site)
+    assert result.lower_bound == pytest.approx(least)
+    assert "The time limit came before 1 of the 2 recovery sites were solved." in result.warnings
+
+
 def test_the_result_survives_json_and_is_drawn(cli, tmp_path):
     status, out, _ = cli(EXAMPLE, "--report", tmp_path)
     assert status == 0

@@ -9,6 +9,7 @@ from explorer.result.explanation import Check, Finding
 from explorer.result.recovery import RecoverySite
 from explorer.result.result import Result
 from explorer.search.answer import blank
+from explorer.search.clock import running
 from explorer.search.describe import tidy
 from explorer.search.problem import TOLERANCE
 from explorer.search.recovery.sites import Sites
@@ -22,7 +23,8 @@ AnyDesign = TypeVar("AnyDesign", bound=Design)
 
 def explore_recovery(spec: Spec, settings: Settings, solve: Solve) -> Result:
     """The plan and the tiers share nothing but the budget, so the cheapest of each is the cheapest together."""
-    sites = Sites(spec, settings.progress)
+    with running(None, settings.progress) as clock:
+        sites = Sites(spec, clock)
     site, budget = sites.chosen, spec.requirements.budget
     result = _with_plan(_tiers(spec, settings, solve, site.cost), spec, site)
     chosen = result.best or result.closest
@@ -42,6 +44,8 @@ def explore_recovery(spec: Spec, settings: Settings, solve: Solve) -> Result:
         result = replace(result, status="infeasible", lower_bound=None, gap=None)
     if not site.meets or (budget is not None and site.cost > budget * TOLERANCE):
         result = replace(result, front=[], ranking=[], alternatives=[])
+    if sites.unsolved:
+        result = _cut_short(result, spec, sites, clock.cause)
     return replace(
         result,
         checks=[*checks, *sites.checks()],
@@ -109,6 +113,20 @@ def _with_plan(result: Result, spec: Spec, site: RecoverySite) -> Result:
         lower_bound=lower_bound,
         gap=gap,
     )
+
+
+def _cut_short(result: Result, spec: Spec, sites: Sites, cause: str) -> Result:
+    """Nothing is proven while a site that was not solved may be cheaper."""
+    note = f"{cause} came before {len(sites.unsolved)} of the {len(sites.plan.sites)} recovery sites were solved."
+    result = replace(result, warnings=[*result.warnings, note])
+    if sites.chosen.meets and sites.least_cost == sites.chosen.cost:
+        return result
+    by_cost = spec.requirements.target is not None or spec.requirements.job or not spec.tiers
+    least = result.best.cost if result.best and result.status == "optimal" else result.lower_bound
+    if not (result.best and by_cost and least):
+        return replace(result, status="best_found", lower_bound=None, gap=None)
+    least -= sites.chosen.cost - sites.least_cost
+    return replace(result, status="best_found", lower_bound=least, gap=1 - least / result.best.cost)
 
 
 def _over_budget(cost: float, plan: float, budget: float) -> Finding:

@@ -9,7 +9,7 @@ import numpy as np
 from explorer import wording
 from explorer.result.explanation import Check, Finding
 from explorer.result.recovery import Curve, RecoverySite
-from explorer.search.clock import Progress
+from explorer.search.clock import Clock
 from explorer.search.describe import tidy
 from explorer.search.problem import TOLERANCE
 from explorer.search.rounding import rounded, time_words
@@ -24,21 +24,26 @@ CURVE_POINTS = 120
 
 
 class Sites:
-    def __init__(self, spec: Spec, progress: Progress | None = None) -> None:
+    def __init__(self, spec: Spec, clock: Clock) -> None:
+        """Solves the cheapest sites first, and no more of them once the clock has stopped."""
         assert spec.disaster_recovery
         self.plan, self.rto, self.rpo = spec.disaster_recovery, spec.requirements.rto, spec.requirements.rpo
         _refuse_past_limits(spec, self.plan)
         self._recovery: dict[str, Duration] = {}
         self._backup: dict[str, Duration] = {}
-        plan, names = self.plan, sorted(self.plan.sites)
+        plan, names = self.plan, sorted(self.plan.sites, key=lambda name: (self.plan.sites[name].cost, name))
+        self.unsolved: list[str] = []
         for done, name in enumerate(names):
-            if progress:
-                progress("Solving recovery sites", done / len(names))
+            if clock.progress:
+                clock.progress("Solving recovery sites", done / len(names))
+            if done and clock.stopped:
+                names, self.unsolved = names[:done], names[done:]
+                break
             if self.rto:
                 self._recovery[name] = self._duration(plan.sites[name], plan.image_size, plan.start, plan.detect)
             if self.rpo:
                 self._backup[name] = self._duration(plan.sites[name], plan.backup_size, plan.store, 0.0)
-        ranked = sorted(map(self._best_plan, names), key=self._order)
+        ranked = sorted(map(self._best_plan, sorted(names)), key=self._order)
         self.chosen = ranked[0]
         """The cheapest site that meets both objectives or, without one, the nearest."""
         recovered = _curves(self._recovery, {site.name: self.rto.within for site in ranked if self.rto})
@@ -50,6 +55,12 @@ class Sites:
             )
             for site in ranked
         ]
+
+    @property
+    def least_cost(self) -> float:
+        """That a plan which meets the objectives can have."""
+        costs = [self.plan.sites[name].cost for name in self.unsolved]
+        return min([*costs, self.chosen.cost if self.chosen.meets else math.inf])
 
     def checks(self) -> Iterator[Check]:
         for key, objective, chance in self._objectives(self.chosen):
@@ -70,7 +81,8 @@ class Sites:
                 continue
             needs = site.rto_hours if key == "rto" else site.rpo_hours
             reason = (
-                f"no site meets {'both objectives' if self.rto and self.rpo else 'it'}. The nearest, {site.name}, "
+                f"no site {'solved so far ' * bool(self.unsolved)}meets "
+                f"{'both objectives' if self.rto and self.rpo else 'it'}. The nearest, {site.name}, "
                 f"keeps to {wording.duration(objective.within)} with a chance of {wording.percent(chance, 4)}, "
                 f"and {wording.percent(objective.probability, 12)} is required."
             )
