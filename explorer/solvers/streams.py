@@ -81,7 +81,8 @@ class Queued(SideBySide):
         rising = np.maximum.accumulate(mean) + 1e-12 * np.arange(len(mean))
         # These transfers vary less than exponential times, so a count's tails are no heavier than a Poisson count's.
         totals = self.queued + (100 + 15 * math.sqrt(self.queued)) * np.array([-1, 1])
-        means = np.linspace(*np.clip(totals / self.streams - past, rising[0], rising[-1]), 2_001)
+        least, most = np.clip(totals / self.streams - past, rising[0], rising[-1])
+        means = np.linspace(least, most, 2_001)
         reach = 14 + 7.2 * np.sqrt(self.streams * np.maximum(np.interp(means, rising, square) - means**2, 0))
         near = np.flatnonzero(abs(self.streams * (past + means) - self.queued) <= reach)
         start, end = np.interp(means[near[[0, -1]]], rising, points)
