@@ -20,6 +20,7 @@ CLOCK_RANGE = 1e13
 FORGOTTEN_AFTER = 10
 """So many times the service's memory apart, two stretches of a run count as independent."""
 PER_OUTAGE = 3  # effort, as in tier.py
+NEVER: Spans = (np.zeros(0), np.zeros(0))
 
 
 class ServiceRun:
@@ -77,7 +78,7 @@ class ServiceRun:
         fresh = bool(self._period) and self._stretches % self._period == 0
         parts = [run.outages(self.hours, changes.get(place, []), fresh) for run, place in self.tiers]
         parts += [service.outages(self.hours) for service in self.services]
-        starts, ends = (np.concatenate(column) for column in zip(*parts, strict=True))
+        starts, ends = (np.concatenate(column) for column in zip(NEVER, *parts, strict=True))
         self._stretches += 1
         self._effort += PER_STRETCH * (1 + len(self.services) / 4) + PER_OUTAGE * len(starts)
         return union(starts, ends)

@@ -103,6 +103,11 @@ def test_managed_services_are_in_series_and_their_assumption_is_stated():
     assert "assumed to last" in found.warnings[-1]
 
 
+def test_a_service_that_cannot_fail_is_never_down():
+    found = run({"mtbf": "1h", "mttr": 0}, sections={"tiers": {"air": {"service": "air", "availability": "100%"}}})
+    assert (found.precision, found.unavailability, found.high, found.breach_probability) == ("reached", 0, 0, 0)
+
+
 def test_rare_outages_give_a_true_bound():
     found = run({"mtbf": "1e6h", "mttr": "1h"}, {"active": 3})
     assert (found.precision, found.outages, found.low, found.breach_probability) == ("too_rare", 0, 0, 0)
