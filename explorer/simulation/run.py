@@ -74,7 +74,7 @@ class _Record:
 
     def __init__(self, service: ServiceRun, blank: Simulation) -> None:
         self.service, self.blank = service, blank
-        self.windows = Windows(blank.window_hours, blank.target)
+        self.windows = Windows(blank.window_hours, blank.target, blank.horizon_hours)
         self.rows: list[tuple[float, int, int]] = []
         """For each stretch: hours down, windows ended and windows missed."""
         self.outages, self._ended_down = 0, False

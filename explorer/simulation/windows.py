@@ -1,4 +1,4 @@
-"""Downtime per window, for windows that follow each other without a gap. Memory does not grow with the run."""
+"""Downtime per window, for windows that follow each other. Memory does not grow with the run."""
 
 import math
 
@@ -15,8 +15,10 @@ SLACK = 1 + 1e-9
 
 
 class Windows:
-    def __init__(self, hours: float, target: float | None) -> None:
-        self.hours = hours
+    def __init__(self, hours: float, target: float | None, horizon: float | None = None) -> None:
+        """Windows start anew with each `horizon`, and what is left of it after the last whole one is in none."""
+        self.hours, self._horizon = hours, horizon
+        self._age = 0.0  # of the present horizon
         self.allowed = math.inf if target is None else target * hours * SLACK
         self.count, self.worst = 0, 0.0
         self._into, self._so_far = 0.0, 0.0  # of the window that is still open: the time passed, and its downtime
@@ -25,10 +27,15 @@ class Windows:
 
     def add(self, starts: Floats, ends: Floats, hours: float) -> tuple[int, int]:
         """Take the ordered outages of the next `hours`. Gives how many windows ended, and how many of them missed."""
-        first, lead = np.divmod(starts + self._into, self.hours)
-        last, tail = np.divmod(ends + self._into, self.hours)
-        ended, self._into = divmod(hours + self._into, self.hours)
-        within = first == last
+        # Rounding must not carry an outage that ends with a horizon into the window after it.
+        blur = 1e-9 * self.hours + 1e-15 * hours
+        if self._horizon:
+            starts, ends, hours = self._in_whole_windows(starts, ends, hours, self._horizon)
+        first, ended = (starts + self._into + blur) // self.hours, (hours + self._into + blur) // self.hours
+        last = np.maximum((ends + self._into - blur) // self.hours, first)
+        lead, tail = starts + self._into - first * self.hours, ends + self._into - last * self.hours
+        into = hours + self._into - ended * self.hours
+        self._into, within = into if into > blur else 0.0, first == last
         # An outage gives a piece to its first window and one to its last; those between are down throughout.
         window = np.append(0, np.column_stack([first, last]))
         pieces = np.column_stack([np.where(within, ends - starts, self.hours - lead), tail * ~within])
@@ -49,6 +56,16 @@ class Windows:
             self._bin_hours += np.bincount(bins, times * down, BINS)
             self._in_band += np.bincount(np.searchsorted(self._ends * SLACK, down), times, len(self._ends))
         return int(ended), int(times[down > self.allowed].sum())
+
+    def _in_whole_windows(
+        self, starts: Floats, ends: Floats, hours: float, horizon: float
+    ) -> tuple[Floats, Floats, float]:
+        """The same on a clock that stands still from a horizon's last whole window to its end."""
+        covered = min(horizon * SLACK // self.hours * self.hours, horizon)
+        periods, since = np.divmod(np.concatenate([starts, ends, [hours]]) + self._age, horizon)
+        times = periods * covered + np.minimum(since, covered) - min(self._age, covered)
+        self._age = float(since[-1])
+        return times[: len(starts)], times[len(starts) : -1], float(times[-1])
 
     def bands(self) -> list[Band]:
         """The share of windows without downtime, then those of each band."""

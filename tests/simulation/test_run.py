@@ -68,6 +68,19 @@ def test_a_horizon_starts_fresh_each_time():
     assert "cut to the horizon" in found.warnings[-1]
 
 
+@pytest.mark.parametrize(
+    ("horizon", "window", "whole"), [(1000, 730, 1), (1000, 300, 3), (700.7, 100.1, 7), (0.7, 9, 1)]
+)
+def test_windows_start_with_each_horizon(horizon, window, whole):
+    # One node that is never repaired: window k is clean if the node outlives it, and misses if it dies by its middle.
+    found = run({"mtbf": f"{horizon}h"}, {"repair": "none"}, {"horizon": f"{horizon}h"}, window=window)
+    length = found.window_hours / horizon
+    clean, kept = (sum(math.exp(-(k + part) * length) for k in range(whole)) / whole for part in (1, 0.5))
+    assert found.distribution[0].share == pytest.approx(clean, abs=0.008)
+    assert found.breach_probability == pytest.approx(1 - kept, abs=0.008)
+    assert found.windows == round(found.simulated_hours / horizon) * whole
+
+
 def test_a_horizon_may_hold_more_events_than_a_stretch():
     found = run({"mtbf": "0.99h", "mttr": "0.01h"}, wants={"horizon": "3yr"}, effort=4e6, window=1)
     assert holds(found, 0.01)

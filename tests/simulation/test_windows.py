@@ -20,3 +20,12 @@ def test_windows_match_a_count_hour_by_hour(hours):
     assert np.cumsum([band.share for band in bands]) == pytest.approx([(down <= b.up_to_hours).mean() for b in bands])
     wanted = np.percentile(down, [50, 90, 99, 99.9, 100], method="inverted_cdf")
     assert list(windows.percentiles().values()) == pytest.approx(wanted, rel=0.005)
+
+
+def test_a_horizon_that_spans_several_stretches_keeps_its_windows():
+    # Each 10 h holds three windows of 3 h, and is down from 5 h on: for none, 1 h and all 3 h of them.
+    windows = Windows(3.0, 0.5, horizon=10.0)
+    outages = [([], []), ([5 - 10 / 3], [10 / 3]), ([0.0], [10 / 3])]
+    seen = [windows.add(np.array(starts), np.array(ends), 10 / 3) for starts, ends in outages * 500]
+    assert seen == [(1, 0), (1, 0), (1, 1)] * 500
+    assert {band.up_to_hours: round(3 * band.share, 9) for band in windows.bands() if band.share} == {0: 1, 2: 1, 3: 1}
