@@ -1,8 +1,11 @@
 """A chosen design as a folder of models, each with its properties and the figure that the product gives for it."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
 
 from explorer import wording
+from explorer.errors import InputError, Problem
 from explorer.export.names import file_stems
 from explorer.export.prism import Model, comment
 from explorer.export.service import Part, service_model
@@ -63,7 +66,21 @@ def write_models(spec: Spec, design: Design, folder: Path) -> dict[str, float]:
     title = f"{spec.name or 'The service'}: all tiers together."
     add(SERVICE, service_model(parts), design.unavailability, title, "Its constants are the other models' figures.")
 
+    _keep_foreign(folder / "README.md")
     texts["README.md"] = README + "".join(f"| `{file}` | {down!r} |\n" for file, down in figures.items())
     for file, text in texts.items():
         write_text(folder / file, text)
     return figures
+
+
+def _keep_foreign(readme: Path) -> None:
+    """Of all the names written, this is the one that a folder may well hold for another reason."""
+    if not os.path.isfile(readme):
+        return
+    title = README.partition("\n")[0].encode()
+    with suppress(OSError), readme.open("rb") as file:
+        if file.read(len(title)) == title:
+            return
+    raise InputError(
+        Problem("it is not from an earlier export, so nothing was written. Give a new folder.", str(readme))
+    )

@@ -73,3 +73,12 @@ def test_export_into_a_file_is_refused(cli, spec):
     assert status == 2
     assert "cannot write" in error
     assert spec.read_text() == SPEC
+
+
+def test_export_replaces_its_own_readme_and_no_other(cli, spec, tmp_path):
+    assert [cli("export", spec, "--prism", tmp_path / "models")[0] for _ in range(2)] == [0, 0]
+    (tmp_path / "README.md").write_text("# My project")
+    status, _, error = cli("export", spec, "--prism", tmp_path)
+    assert (status, (tmp_path / "README.md").read_text()) == (2, "# My project")
+    assert "not from an earlier export" in error
+    assert not (tmp_path / "web.prism").exists()
