@@ -9,6 +9,8 @@ from explorer.simulation.draws import Floats
 
 BAND_ENDS = (1 / 60, 5 / 60, 0.5, 2.0, 8.0, 24.0, 168.0)  # hours
 PERCENTILES = (50, 90, 99, 99.9)
+FEWEST_BEYOND = 3
+"""Windows above a percentile, below which it would be little more than the worst one seen."""
 BINS_PER_E, BINS = 200, 8_000
 """Percentiles come from bins that are 0.5 % wide and reach down to e**-40 of a window."""
 SLACK = 1 + 1e-9
@@ -78,11 +80,13 @@ class Windows:
         ]
 
     def percentiles(self) -> dict[str, float]:
-        """Hours of downtime that so many percent of the windows stay within, and the worst."""
+        """Hours of downtime that so many percent of the windows stay within, if enough were seen; the worst."""
         if not self.count:
             return {}
         worse, found = np.cumsum(self._in_bin), {}
         for percent in PERCENTILES:
-            at = int(np.searchsorted(worse, self.count * (100 - percent) / 100 * SLACK, side="right"))
+            if (beyond := self.count * (100 - percent) / 100 * SLACK) < FEWEST_BEYOND:
+                break
+            at = int(np.searchsorted(worse, beyond, side="right"))
             found[f"p{percent}"] = float(self._bin_hours[at] / self._in_bin[at]) if at < BINS else 0.0
         return found | {"max": self.worst}

@@ -18,7 +18,8 @@ def test_windows_match_a_count_hour_by_hour(hours):
     assert (windows.count, missed) == (len(down), (down > 0.3 * hours).sum())
     bands = windows.bands()
     assert np.cumsum([band.share for band in bands]) == pytest.approx([(down <= b.up_to_hours).mean() for b in bands])
-    wanted = np.percentile(down, [50, 90, 99, 99.9, 100], method="inverted_cdf")
+    told = {1: [50, 90, 99, 99.9], 7: [50, 90, 99], 50: [50, 90], 333: [50]}[hours]  # of 4,000 to 12 windows
+    wanted = np.percentile(down, [*told, 100], method="inverted_cdf")
     assert list(windows.percentiles().values()) == pytest.approx(wanted, rel=0.005)
 
 
