@@ -58,6 +58,10 @@ def simulate(
             f"a managed service's outages are assumed to last {wording.duration(SERVICE_OUTAGE)} on average. "
             "That shapes the windows, not the unavailability."
         )
+    if spec.requirements.job:
+        blank.warnings.append("only the tier's downtime is simulated, not the job's time to finish.")
+    if spec.disaster_recovery:
+        blank.warnings.append("disaster recovery is not simulated.")
 
     record = _Record(ServiceRun(spec, design, repair_times, seed, blank.window_hours), blank)
     try:

@@ -82,3 +82,21 @@ def test_export_replaces_its_own_readme_and_no_other(cli, spec, tmp_path):
     assert (status, (tmp_path / "README.md").read_text()) == (2, "# My project")
     assert "not from an earlier export" in error
     assert not (tmp_path / "web.prism").exists()
+
+
+def test_simulate_says_what_it_leaves_out(cli, spec):
+    job = SPEC.replace("availability: 99.8%", "job: {size: 10, deadline: 1yr}, rto: {within: 1h, probability: 50%}")
+    plan = "disaster_recovery: {images: 1, image_size: 1MB, sites: {far: {rate: 1MB/s}}}"
+    spec.write_text(job.replace("spares: 0", "spares: 0, needed: all, throughput: 1") + plan)
+    status, _, error = cli("simulate", spec)
+    assert status == 0
+    assert "not the job's time" in error
+    assert "disaster recovery is not simulated" in error
+
+
+def test_a_gap_to_the_chain_is_put_down_to_elections_where_there_are_any(cli, spec):
+    # Within the horizon of 1 h, an election of 10 h has no time to reach its long-run share.
+    changes = ["requirements.horizon=1h", "nodes.vm.mttr=20h", "nodes.vm.failover=10h"]
+    changes += ["tiers.web.active=2", "tiers.web.leader=true", "nodes.vm.mtbf=10h"]
+    out = cli("simulate", spec, *(f"--set={change}" for change in changes))[1]
+    assert "merges failure modes and adds elections" in " ".join(out.split())

@@ -12,7 +12,15 @@ from explorer.result.simulation import Simulation
 
 Parts = Iterator[RenderableType]
 BAR = 30
-_WINDOWS = {1.0: "hour", 24.0: "day", 168.0: "week", 730.0: "month", 2190.0: "quarter", wording.YEAR: "year"}
+_WINDOWS = {
+    1 / 60: "minute",
+    1.0: "hour",
+    24.0: "day",
+    168.0: "week",
+    730.0: "month",
+    2190.0: "quarter",
+    wording.YEAR: "year",
+}
 _SHAPES = {"exponential": "exponential", "fixed": "fixed", "lognormal": "log-normal"}
 
 
@@ -71,7 +79,8 @@ def _verdict(run: Simulation, chain: float, down: float, low: float, high: float
     if run.precision == "too_rare":
         yield f"Outages were too rare to tell: {run.outages or 'none'} in {_years(run)}."
     elif run.precision == "rough":
-        yield f"Outages were too rare for ±5%: the interval is ±{wording.percent((high - low) / 2 / down, 2)}."
+        why = "The run was stopped before it reached" if run.interrupted else "Long outages were too rare for"
+        yield f"{why} ±5%: the interval is ±{wording.percent((high - low) / 2 / down, 2)}."
     if low <= chain <= high:
         yield "The chain's figure lies inside the interval."
         return
@@ -89,9 +98,12 @@ def _simplifications(run: Simulation) -> str:
     reasons = ["merges failure modes"]
     if any((tier.zones or 1) > 1 for tier in tiers):
         reasons.append("takes zones to be slow")
+    if any(tier.leader and tier.active != tier.needed for tier in tiers):
+        reasons.append("adds elections as a fixed share of the time")
     if run.horizon_hours and len(tiers) > 1:
         reasons.append("averages each tier over the horizon by itself")
-    return f"which {' and '.join(reasons)}. One run in a hundred also misses by chance"
+    listed = " and ".join(filter(None, [", ".join(reasons[:-1]), reasons[-1]]))
+    return f"which {listed}. One run in a hundred also misses by chance"
 
 
 def _windows(run: Simulation) -> Parts:
