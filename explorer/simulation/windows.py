@@ -30,7 +30,7 @@ class Windows:
     def add(self, starts: Floats, ends: Floats, hours: float) -> tuple[int, int]:
         """Take the ordered outages of the next `hours`. Gives how many windows ended, and how many of them missed."""
         # Rounding must not carry an outage that ends with a horizon into the window after it.
-        blur = 1e-9 * self.hours + 1e-15 * hours
+        blur, clock = 1e-9 * self.hours + 1e-15 * hours, hours + self.hours
         if self._horizon:
             starts, ends, hours = self._in_whole_windows(starts, ends, hours, self._horizon)
         first, ended = (starts + self._into + blur) // self.hours, (hours + self._into + blur) // self.hours
@@ -50,14 +50,16 @@ class Windows:
         if throughout := np.maximum(last - first - 1, 0).sum():
             down, times = np.append(down, self.hours), np.append(times, throughout)
 
+        # A fixed time that just equals a limit must not pass it by the rounding of a clock that has run for long.
+        least = down - np.minimum(2e-15 * clock, 1e-3 * down)
         self.count += int(ended)
         if len(down):
             self.worst = max(self.worst, float(down.max()))
             bins = np.minimum(BINS_PER_E * np.log(self.hours / down), BINS - 1).astype(np.int64)
             self._in_bin += np.bincount(bins, times, BINS)
             self._bin_hours += np.bincount(bins, times * down, BINS)
-            self._in_band += np.bincount(np.searchsorted(self._ends * SLACK, down), times, len(self._ends))
-        return int(ended), int(times[down > self.allowed].sum())
+            self._in_band += np.bincount(np.searchsorted(self._ends * SLACK, least), times, len(self._ends))
+        return int(ended), int(times[least > self.allowed].sum())
 
     def _in_whole_windows(
         self, starts: Floats, ends: Floats, hours: float, horizon: float

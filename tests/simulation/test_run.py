@@ -61,6 +61,13 @@ def test_a_month_misses_as_often_as_the_poisson_count_of_outages_says():
     assert [round(60 * found.window_downtime_hours[key], 2) for key in ("p50", "p90", "p99")] == [1, 2, 4]
 
 
+def test_an_outage_of_just_the_time_allowed_is_no_miss():
+    # Each outage is 1 min, which a month allows, so it takes two to miss.
+    found = run({"mtbf": "7300h", "mttr": "1min"}, wants={"availability": 1 - 1 / 43800}, repair_times="fixed")
+    assert found.breach_probability == pytest.approx(1 - 1.1 * math.exp(-0.1), abs=5e-4)
+    assert found.distribution[1].share == pytest.approx(0.1 * math.exp(-0.1), abs=2e-3)
+
+
 def test_a_horizon_starts_fresh_each_time():
     found = run({"mtbf": "1000h"}, {"repair": "none"}, {"horizon": "500h"})
     assert holds(found, 1 - (1 - math.exp(-0.5)) / 0.5)
