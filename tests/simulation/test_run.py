@@ -61,11 +61,31 @@ def test_a_month_misses_as_often_as_the_poisson_count_of_outages_says():
     assert [round(60 * found.window_downtime_hours[key], 2) for key in ("p50", "p90", "p99")] == [1, 2, 4]
 
 
+def test_an_outage_of_just_the_time_allowed_is_no_miss():
+    # Each outage is 1 min, which a month allows, so it takes two to miss.
+    found = run({"mtbf": "7300h", "mttr": "1min"}, wants={"availability": 1 - 1 / 43800}, repair_times="fixed")
+    assert found.breach_probability == pytest.approx(1 - 1.1 * math.exp(-0.1), abs=5e-4)
+    assert found.distribution[1].share == pytest.approx(0.1 * math.exp(-0.1), abs=2e-3)
+
+
 def test_a_horizon_starts_fresh_each_time():
     found = run({"mtbf": "1000h"}, {"repair": "none"}, {"horizon": "500h"})
     assert holds(found, 1 - (1 - math.exp(-0.5)) / 0.5)
     assert found.window_hours == 500
     assert "cut to the horizon" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("horizon", "window", "whole"), [(1000, 730, 1), (1000, 300, 3), (700.7, 100.1, 7), (0.7, 9, 1)]
+)
+def test_windows_start_with_each_horizon(horizon, window, whole):
+    # One node that is never repaired: window k is clean if the node outlives it, and misses if it dies by its middle.
+    found = run({"mtbf": f"{horizon}h"}, {"repair": "none"}, {"horizon": f"{horizon}h"}, window=window)
+    length = found.window_hours / horizon
+    clean, kept = (sum(math.exp(-(k + part) * length) for k in range(whole)) / whole for part in (1, 0.5))
+    assert found.distribution[0].share == pytest.approx(clean, abs=0.008)
+    assert found.breach_probability == pytest.approx(1 - kept, abs=0.008)
+    assert found.windows == round(found.simulated_hours / horizon) * whole
 
 
 def test_a_horizon_may_hold_more_events_than_a_stretch():
@@ -101,6 +121,11 @@ def test_managed_services_are_in_series_and_their_assumption_is_stated():
     found = run({"mtbf": "1h", "mttr": 0}, sections={"tiers": tiers}, window=24)
     assert holds(found, 0.19)
     assert "assumed to last" in found.warnings[-1]
+
+
+def test_a_service_that_cannot_fail_is_never_down():
+    found = run({"mtbf": "1h", "mttr": 0}, sections={"tiers": {"air": {"service": "air", "availability": "100%"}}})
+    assert (found.precision, found.unavailability, found.high, found.breach_probability) == ("reached", 0, 0, 0)
 
 
 def test_rare_outages_give_a_true_bound():
