@@ -32,19 +32,17 @@ def encoding_of(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return "cp1252"
+        # Text in a code page is seldom valid UTF-8 by chance, while UTF-8 often has a few bytes pasted into it.
+        valid = start.decode("utf-8", "ignore")
+        stray, beyond_ascii = len(start) - len(valid.encode()), len(valid) - len(valid.encode("ascii", "ignore"))
+        return "cp1252" if stray > 4 * beyond_ascii else "utf-8"
     return "utf-8"
 
 
 def decode(data: bytes) -> str:
     """The text of a file, with Unix line ends."""
     encoding = encoding_of(data + b"\n\n")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode(encoding, errors="replace")
-    if encoding == "cp1252":  # other code pages use the five bytes that this one leaves out; keep them apart
-        text = "".join(chr(0x100 + byte) if char == "\ufffd" else char for char, byte in zip(text, data, strict=True))
+    text = data.decode(encoding, "replace" if encoding.startswith(("utf-16", "utf-32")) else "explorer.stray")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -61,7 +59,7 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
-    """Reads what the start of a file gave no warning of as Windows' code page, as `decode` would have."""
+    """Reads them as Windows' code page. Other pages use the five bytes that it leaves out, so those stay apart."""
     assert isinstance(error, UnicodeDecodeError)
     stray = error.object[error.start : error.end]
     return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(0x100 + byte) for byte in stray), error.end

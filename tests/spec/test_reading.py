@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from explorer import explore, load
+from explorer.files import read_lines
 
 NAME = "Café für 5 €"
 
@@ -66,3 +67,16 @@ def test_anchors_and_merges_work(small, saved):
     text = small.replace("vm: {", "vm: &vm {").replace("tiers:", "  dear: {<<: *vm, cost: 1/h}\ntiers:")
     dear = load(saved(text)).nodes["dear"]
     assert (dear.cost, dear.mtbf) == (8760, 2160)
+
+
+@pytest.mark.parametrize("mark", [b"", codecs.BOM_UTF8])
+def test_bytes_pasted_into_utf8_garble_nothing_else(small, saved, mark):
+    pasted = "currency: £  # “net”\n".encode("cp1252")
+    path = saved(mark + f"name: Café\n{small}".encode() + pasted)
+    assert (load(path).name, load(path).currency) == ("Café", "£")
+    assert next(read_lines(path)) == "name: Café\n"
+
+
+def test_a_code_page_that_is_utf8_by_chance_in_one_place_is_still_the_code_page(small, saved):
+    name = "Zürich, Köln, München und „Groß“ für Österreich"
+    assert load(saved(f"name: {name}\n{small}".encode("cp1252"))).name == name
