@@ -106,12 +106,11 @@ def _one(value: object, info: ValidationInfo, family: bool = False) -> float:
 
 
 def _by_deployment(value: object, info: ValidationInfo, family: bool) -> float | dict[str, float]:
-    def one(deployment: str, price: object) -> float:
-        v.known_name("deployments", "deployment", deployment, v.context_of(info))
-        return _one(price, info, family)
+    def one(deployment: str, price: object) -> tuple[str, float]:
+        return v.known_name("deployments", "deployment", deployment, v.context_of(info)), _one(price, info, family)
 
     if isinstance(value, dict) and value and not set(value) & set(WORDS):
-        return v.collect(value, one)
+        return dict(v.collect(value, one).values())
     return _one(value, info, family)
 
 

@@ -101,7 +101,8 @@ def _stack(value: object, info: ValidationInfo) -> tuple[tuple[str, float], ...]
         if len(pairs) != 1:
             raise ValueError("give one component in each entry, such as [machine: 30s, linux: 2min].")
         name = v.known_name("components", "component", next(iter(pairs)), v.context_of(info))
-        return name, v.collect(pairs, lambda _, time: v.uncertain(v.units.hours)(time))[name]
+        (startup,) = v.collect(pairs, lambda _, time: v.uncertain(v.units.hours)(time)).values()
+        return name, startup
 
     return tuple(v.collect(dict(enumerate(value)), layer).values())
 

@@ -1,6 +1,7 @@
 """The kinds of value in a spec: how each is read, and how an editor checks it."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -185,9 +186,13 @@ def texts(value: object) -> tuple[str, ...]:
 
 
 def known_name(section: str, what: str, name: object, context: Context) -> str:
+    """The name as its section spells it: an accent may be one character in one place and two in another."""
     if text(name) not in context.names[section]:
+        choices = context.names[section] if context.unknown_names < limits.SUGGESTIONS else []
+        composed = unicodedata.normalize("NFC", str(name))
+        if alike := [own for own in choices if unicodedata.normalize("NFC", own) == composed]:
+            return alike[0]
         context.unknown_names += 1
-        choices = context.names[section] if context.unknown_names <= limits.SUGGESTIONS else []
         remedy = suggestion(str(name), choices) or f"Define it under {section}."
         raise ValueError(f'unknown {what} "{quoted(name)}". {remedy}')
     if section == "repair_policies" and name == "none" and not context.has_horizon:

@@ -80,3 +80,16 @@ def test_bytes_pasted_into_utf8_garble_nothing_else(small, saved, mark):
 def test_a_code_page_that_is_utf8_by_chance_in_one_place_is_still_the_code_page(small, saved):
     name = "Zürich, Köln, München und „Groß“ für Österreich"
     assert load(saved(f"name: {name}\n{small}".encode("cp1252"))).name == name
+
+
+def test_an_accent_may_be_composed_in_one_place_and_not_in_another(saved):
+    one, two = "caf\xe9", "cafe\u0301"
+    text = f"""
+requirements: {{availability: 99%}}
+deployments: {{{one}: {{}}}}
+components: {{{one}: {{cost: {{{two}: 5/yr}}, failures: {{hard: {{mtbf: 90d, mttr: 1h}}}}}}}}
+nodes: {{{one}: {{stack: [{two}: 30s]}}}}
+tiers: {{web: {{node: {two}}}}}
+"""
+    tier = explore(saved(text)).best.tiers["web"]
+    assert (tier.node, tier.deployment, tier.cost) == (one, one, 5)
