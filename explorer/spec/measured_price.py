@@ -6,7 +6,7 @@ from pydantic import PlainValidator, ValidationInfo
 
 from explorer.errors import quoted
 from explorer.measure.spelling import plain
-from explorer.spec import limits, units
+from explorer.spec import limits
 from explorer.spec import values as v
 from explorer.spec.measured import CELLS, Cells, conditions_of, once, path_of, record
 from explorer.wording import YEAR, counted
@@ -102,7 +102,7 @@ def _listed(value: dict[str, Any], info: ValidationInfo, family: bool) -> float:
 
 
 def _one(value: object, info: ValidationInfo, family: bool = False) -> float:
-    return _listed(value, info, family) if isinstance(value, dict) and value else units.per_year(value)
+    return _listed(value, info, family) if isinstance(value, dict) and value else v.per_year(value, info)
 
 
 def _by_deployment(value: object, info: ValidationInfo, family: bool) -> float | dict[str, float]:

@@ -317,7 +317,7 @@ class Spec(Section):
     example = "the starter spec that `explore init` writes"
     version: Annotated[Literal[1], PlainValidator(_version), v.schema("1", {"const": 1})] = key(1, "The format.")
     name: v.Text | None = key(None, "The title of the reports.")
-    currency: v.Text = key("USD", "A label for all prices; nothing is converted. Default USD.")
+    currency: v.Text = key("USD", "A label that prices may carry. Nothing is converted. Default USD.")
     requirements: Requirements = key(REQUIRED, "What the design must achieve.")
     downtime_cost: v.Yearly | None = key(None, "What an outage costs, such as `5000/h`; ranks by total cost too.")
     components: Annotated[dict[str, Component], _reserved("hot", "cold")] = key({}, "The parts of nodes, by name.")

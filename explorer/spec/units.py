@@ -140,29 +140,36 @@ def _per_time(text: str, example: str) -> tuple[str, float]:
         bare = _MONEY.sub("", amount)
         if _NUMBER.fullmatch(bare) and not number(bare):
             return amount, 1.0
-        if re.search(r"\d", text):
+        if _NUMBER.fullmatch(bare) or _AMOUNT.fullmatch(bare):
             raise ValueError(f"{text} has no unit of time. Write {text}/yr, {text}/month or {text}/h.")
+        if re.search(r"\d", text):
+            raise ValueError(f"{text} is not an amount per time. Write, for example, {example}.")
         raise ValueError(f"{text} is not a number. Write, for example, {example}.")
     if period.lower() == "m":
         raise ValueError(f"{text} could be per minute or per month. Write {amount}/min or {amount}/month.")
+    if period[:1].isalpha() and not re.fullmatch(r"[^\W\d_]+", period):
+        raise ValueError(f"{period} is not a unit of time. Write, for example, {example}.")
     length = hours(period if period[:1].isdigit() or period[:1] in ".-" else f"1{period}") if period else 0
     if not length:
         raise ValueError(f"{text} needs a time above 0 after the slash. Write, for example, {example}.")
     return amount, length
 
 
-def money(value: object) -> float:
+def money(value: object, example: str = "471") -> float:
     """An amount paid once: `471`, `$94.20`."""
-    text = _text(value, "471")
+    text = _text(value, example)
     if "/" in text:
         raise ValueError(f"{text} is paid each time, not per time. Write {text.partition('/')[0]}.")
-    return float(_decimal(_MONEY.sub("", text), text, "471"))
+    if found := re.fullmatch(rf"([A-Z]{{3}}) ?{_DIGITS}|{_DIGITS} ?([A-Z]{{3}})", _MONEY.sub("", text)):
+        code = found[1] or found[2]
+        raise ValueError(f"{text} is not in the spec's currency. Set currency: {code}, or write the number alone.")
+    return float(_decimal(_MONEY.sub("", text), text, example))
 
 
 def per_year(value: object) -> float:
     """Money per time: `0.096/h`, `$70/month`, `4200/4yr`."""
     amount, length = _per_time(_text(value, "70/month"), "70/month")
-    return float(Decimal(repr(money(amount))) * Decimal(YEAR) / Decimal(length))
+    return float(Decimal(repr(money(amount, "70/month"))) * Decimal(YEAR) / Decimal(length))
 
 
 def per_hour(value: object) -> float:

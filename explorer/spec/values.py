@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, With
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
 from explorer.errors import quoted, suggestion
-from explorer.spec import limits, units
+from explorer.spec import currencies, limits, units
 
 T = TypeVar("T")
 
@@ -220,6 +220,23 @@ def context_of(info: ValidationInfo) -> Context:
     return info.context
 
 
+def _priced(read: Callable[[Any], float], value: object, info: ValidationInfo) -> float:
+    """Read money, which may carry the spec's currency."""
+    context = context_of(info)
+    amount = read(value := currencies.without_label(value, context.currency))
+    if amount and (warning := currencies.mismatch(value, context.currency)):
+        context.notes.append(warning)
+    return amount
+
+
+def _once(value: object, info: ValidationInfo) -> float:
+    return _priced(units.money, value, info)
+
+
+def per_year(value: object, info: ValidationInfo) -> float:
+    return _priced(units.per_year, value, info)
+
+
 def _flag(value: object) -> bool:
     if str(value).lower() not in ("true", "false"):
         raise ValueError(f"{quoted(value)} is not true or false. Write one of the two.")
@@ -312,8 +329,8 @@ Period = Annotated[float, PlainValidator(uncertain(positive(units.hours))), sche
 Deadline = Annotated[float, PlainValidator(positive(units.hours)), schema("time", WITH_UNIT)]
 TimeSpan = Annotated[Span, PlainValidator(_span), schema("time or time range", WITH_UNIT)]
 Rate = Annotated[float, PlainValidator(uncertain(units.per_hour)), schema("rate", or_uncertain(PER_TIME))]
-Money = Annotated[float, PlainValidator(units.money), schema("money", NUMBER, {"type": "string"})]
-Yearly = Annotated[float, PlainValidator(units.per_year), schema("money per time", PER_TIME)]
+Money = Annotated[float, PlainValidator(_once), schema("money", NUMBER, {"type": "string"})]
+Yearly = Annotated[float, PlainValidator(per_year), schema("money per time", PER_TIME)]
 Share = Annotated[float, PlainValidator(units.share), schema("share", SHARE)]
 PositiveShare = Annotated[float, PlainValidator(positive(units.share)), schema("share", SHARE)]
 Unavailability = Annotated[float, PlainValidator(units.unavailability), schema("share or nines", SHARE)]
