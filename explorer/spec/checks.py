@@ -70,17 +70,34 @@ def _recovery(spec: Spec) -> Faults:
 def oddities_of(spec: Spec) -> list[str]:
     """Warnings about input that is valid but has no effect, which is seldom what was meant."""
     wants, found = spec.requirements, list(spec._context.notes)
-    carries = any(offer.option.throughput is not None for name in spec.tiers for offer in offers_of(spec, name))
+    offers = [offer for name in spec.tiers for offer in offers_of(spec, name)]
+    carries = any(offer.option.throughput is not None for offer in offers)
     if wants.throughput is None and carries and not wants.job:
         found.append("requirements.throughput is not set, so the tiers' throughput has no load to carry.")
     if wants.throughput is not None and spec.tiers and not carries:
         found.append("No tier states its throughput, so requirements.throughput has no effect.")
+    if not wants.job and any(offer.option.checkpoint for offer in offers):
+        found.append("requirements.job is not set, so checkpoint has no effect.")
+    if spec.repair_policies and offers and not any(policy for offer in offers for _, policy in offer.placements):
+        found.append("Every failure has an mttr or is a cloud's to repair, so repair_policies has no effect.")
+    found += _misspelt_resources(spec)
     found += _unsized_families(spec)
     if spec.transient_faults and not spec.hardening:
         found.append("No hardening says what transient faults do, so all of them count as masked.")
     if wants.max_corrupt is not None and not spec.transient_faults:
         found.append("There are no transient_faults, so requirements.max_corrupt has no effect.")
     return found
+
+
+def _misspelt_resources(spec: Spec) -> list[str]:
+    """A node that lacks a limited resource uses none of it, so a slip in the name lifts the limit."""
+    found: dict[str, str] = {}
+    limited = spec.requirements.limits
+    for name, node in spec.nodes.items() if limited else ():
+        for used in node.uses.keys() - limited.keys() - found.keys():
+            if (remedy := suggestion(used, limited.keys() - node.uses.keys())).startswith("Did"):
+                found[used] = f"{name} uses {used}, which has no limit. {remedy}"
+    return sorted(found.values())
 
 
 def _unsized_families(spec: Spec) -> list[str]:

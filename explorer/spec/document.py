@@ -30,6 +30,8 @@ class Document:
     """The places of a path's key and of its value."""
     overridden: list[Path] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Warnings about its overrides."""
 
     def problem(self, path: Path, message: str, *, at_key: bool = False) -> Problem:
         """A fault at `path`, placed at the nearest part of it that the file has."""

@@ -38,7 +38,7 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Spec:
 def changed(spec: Spec, overrides: Mapping[str, Any]) -> Spec:
     """The spec as it would load with these further overrides."""
     old = spec._document
-    document = Document(old.data, old.file, old.marks, list(old.overridden))
+    document = Document(old.data, old.file, old.marks, list(old.overridden), notes=list(old.notes))
     return checked(document, spec._context.folder, overrides, spec._context.readings)
 
 
@@ -58,6 +58,7 @@ def checked(
 
     context = _context(data, folder)
     context.readings = {} if readings is None else readings
+    context.notes += document.notes
     problems = list(document.problems)
     try:
         spec = Spec.model_validate(data, context=context)

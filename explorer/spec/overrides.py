@@ -21,6 +21,8 @@ def split_assignment(text: str, flag: str = "--set") -> tuple[str, str]:
     if not equals or not key.strip():
         example = "requirements.availability=99.9%"
         raise InputError(Problem(f'"{quoted(text)}" is not KEY=VALUE. Write, for example, {example}.', flag))
+    if not value.strip():  # as after an unset shell variable
+        raise InputError(Problem("the value is empty. Give one, or null to remove the key.", flag, key=quoted(key)))
     return key.strip(), value.strip()
 
 
@@ -89,6 +91,8 @@ def _replaced(document: Document, holder: Any, words: list[str], path: Path, val
     key, rest = ".".join(words[:length]), words[length:]
     if key not in changed:
         document.overridden.append((*path, key))
+        if not rest and value is None and (remedy := suggestion(key, changed)).startswith("Did"):
+            document.notes.append(f"The spec has no {'.'.join(map(str, (*path, quoted(key))))} to remove. {remedy}")
     changed[key] = _replaced(document, changed.get(key), rest, (*path, key), value)
     if not rest and value is None:
         del changed[key]

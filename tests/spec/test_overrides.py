@@ -3,6 +3,7 @@
 import pytest
 
 from explorer import load
+from explorer.spec.checks import oddities_of
 from explorer.spec.loading import changed
 
 
@@ -56,3 +57,13 @@ def test_a_fault_is_blamed_on_the_flag_and_not_on_the_file(small, problems, key,
     (problem,) = problems(small, {key: value})
     assert (problem.file, problem.line) == ("--set", None)
     assert remedy in problem.message
+
+
+def test_an_empty_value_is_refused_and_removes_nothing(cli, small, saved):
+    status, _, err = cli(saved(small), "--set", "nodes.vm.cost=")
+    assert status == 2 and "nodes.vm.cost: the value is empty" in err
+
+
+def test_removing_a_misspelt_key_is_pointed_out(small, saved):
+    spec = changed(load(saved(small), {"nodes.vm.failovr": "null"}), {"requirements.budget": "null"})
+    assert oddities_of(spec) == ['The spec has no nodes.vm.failovr to remove. Did you mean "failover"?']
