@@ -119,10 +119,10 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
             yield "It was chosen for the medians. For a margin, set requirements.confidence to, say, 90%."
         return
     if result.best and found.search_chance is not None and found.search_draws:
-        share = f"{round(found.search_chance * found.search_draws):,} ({wording.percent(found.search_chance)})"
+        share = f"{round(found.search_chance * found.search_draws):,} ({share_words(found.search_chance)})"
         yield (
             f"It was chosen on {found.search_draws:,} other draws, of which it meets {share}; "
-            f"{wording.percent(found.required, 4)} is required."
+            f"{wording.percent(found.required, 9)} is required."
         )
     if result.best and found.median_design and found.median_chance is not None and found.margin_cost is not None:
         if not (changes := words.change_words(found.median_design, result.best)) and not found.margin_cost:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from explorer import wording
 from explorer.report.reading import SLACK, by_budget
 from explorer.result.design import Design, TierDesign
-from explorer.result.explanation import Cause, Check, Expense
+from explorer.result.explanation import Cause, Expense
 from explorer.result.result import Result
 
 CAUSES: dict[Cause, str] = {
@@ -24,13 +24,6 @@ EXPENSES: dict[Expense, str] = {
     "calls": "calls and visits",
     "service": "managed service",
     "storage": "checkpoint storage",
-}
-_REQUIREMENTS = {
-    "max_corrupt": "corrupt requests",
-    "limits": "",
-    "job": "job time",
-    "rto": "chance of RTO",
-    "rpo": "chance of RPO",
 }
 
 
@@ -93,29 +86,6 @@ def change_words(design: Design, chosen: Design, most: int = 3) -> str:
     parts = [f"{name}: {words}" if len(design.tiers) > 1 else words for name, words in changes(design, chosen).items()]
     rest = f"; {wording.counted(len(parts) - most, 'more tier')}" if len(parts) > most else ""
     return "; ".join(parts[:most]) + rest
-
-
-def requirement_words(key: str) -> str:
-    """A key of `requirements` as a reader would say it."""
-    return _REQUIREMENTS.get(key) or key
-
-
-def check_words(check: Check, currency: str) -> tuple[str, str, str]:
-    """A requirement's name, what is wanted and what is reached."""
-
-    def show(value: float) -> str:
-        if check.unit == "unavailability":
-            return f"{wording.availability(value)} ({wording.downtime(value)}/yr)"
-        if check.unit == "money":
-            return f"{wording.money(value)} {currency}/yr"
-        if check.unit == "hours":
-            return wording.duration(value)
-        return wording.percent(value) if check.unit == "share" else wording.number(value, 4)
-
-    name = _REQUIREMENTS.get(check.requirement, check.requirement) or str(check.subject)
-    sign = "≤" if check.at_most and check.unit != "unavailability" else "≥"
-    where = f" ({check.subject})" if check.subject and check.requirement != "limits" else ""
-    return name, f"{sign} {show(check.wanted)}", show(check.reached) + where
 
 
 def status_words(result: Result) -> str:

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from explorer import wording
 from explorer.report import words
+from explorer.report.requirements import check_words
 from explorer.report.terminal.parts import heading, indented, table, text
 from explorer.result.result import Result
 
@@ -56,7 +57,7 @@ def requirements(result: Result) -> Parts:
         yield heading("Requirements")
         rows = [
             (
-                *words.check_words(check, result.currency),
+                *check_words(check, result.currency),
                 text("met", "green") if check.met else text("MISSED", "bold red"),
             )
             for check in result.checks

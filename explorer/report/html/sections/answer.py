@@ -7,6 +7,7 @@ from explorer.report import reading, words
 from explorer.report.html.headline import recommendation
 from explorer.report.html.parts import Cell, Figure, badge, figures, table
 from explorer.report.html.shell import Section, render
+from explorer.report.requirements import check_words
 from explorer.result.design import Design
 from explorer.result.result import Result
 
@@ -29,7 +30,7 @@ def section(result: Result) -> Section | None:
         return None
     rows: list[list[str | Cell]] = []
     for check in result.checks:
-        name, wanted, reached = words.check_words(check, result.currency)
+        name, wanted, reached = check_words(check, result.currency)
         name = name if check.requirement == "limits" else name[:1].upper() + name[1:]
         rows.append(
             [

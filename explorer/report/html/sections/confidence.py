@@ -11,7 +11,7 @@ ORDER = 15
 def section(result: Result) -> Section | None:
     if not (found := result.confidence):
         return None
-    required = f"{wording.percent(found.required, 4)} required" if found.required else ""
+    required = f"{wording.percent(found.required, 9)} required" if found.required else ""
     shown = [Figure("Meets its targets in", words.chance_words(found.chance, found.draws), "of draws", required)]
     if found.margin_cost is not None and found.median_chance is not None:
         shown += [

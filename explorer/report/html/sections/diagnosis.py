@@ -1,6 +1,7 @@
 """Why no design meets the requirements, and what would help."""
 
 from explorer.report.html.shell import Section, render
+from explorer.report.requirements import failing_words
 from explorer.result.result import Result
 
 ORDER = 0
@@ -9,4 +10,5 @@ ORDER = 0
 def section(result: Result) -> Section | None:
     if result.best:
         return None
-    return Section("diagnosis", "", render("sections/diagnosis.html", result=result), link="Diagnosis")
+    body = render("sections/diagnosis.html", result=result, failing=failing_words)
+    return Section("diagnosis", "", body, link="Diagnosis")

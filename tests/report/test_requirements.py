@@ -1,0 +1,40 @@
+"""What is wanted, beside what is reached."""
+
+import pytest
+
+from explorer.report.requirements import check_words, failing_words
+from explorer.result.explanation import Check
+
+
+@pytest.mark.parametrize(
+    ("requirement", "unit", "wanted", "reached", "shown"),
+    [
+        ("rto", "share", 0.9999, 0.99999985, ("≥ 99.99%", "> 99.9999%")),
+        ("rpo", "share", 0.9995, 0.9995000001, ("≥ 99.95%", "99.95%")),
+        ("rpo", "share", 0.85555, 0.855551, ("≥ 85.555%", "85.555%")),
+        ("rto", "share", 0.9999, 0.99988, ("≥ 99.99%", "99.988%")),
+        ("rto", "share", 1.0, 1.0, ("≥ 100%", "100%")),
+        ("confidence", "share", 0.9995, 1023 / 1024, ("≥ 99.95%", "99.9%")),
+        ("max_corrupt", "share", 0.009995, 0.00213, ("≤ 0.9995%", "0.213%")),
+        ("max_corrupt", "share", 0.01, 0.010002, ("≤ 1%", "1.0002%")),
+        ("throughput", "number", 1000.25, 1000.4, ("≥ 1,000.25", "1,000.4")),
+        ("throughput", "number", 1000, 999.99, ("≥ 1,000", "999.99")),
+        ("throughput", "number", 770_000**0.5, 1500, ("≥ 877.5", "1,500")),
+        ("budget", "money", 3000, 3000.4, ("≤ 3,000 EUR/yr", "3,000.4 EUR/yr")),
+        ("budget", "money", 3000, 2999.9, ("≤ 3,000 EUR/yr", "3,000 EUR/yr")),
+        ("job", "hours", 40, 40.02, ("≤ 40 h", "40.02 h")),
+        ("job", "hours", 2 / 3, 0.5, ("≤ 40 min", "30 min")),
+        ("availability", "unavailability", 8.75e-4, 8.76e-4, ("≥ 99.9125% (7.67 h/yr)", "99.9124% (7.67 h/yr)")),
+        ("availability", "unavailability", 52 / 525_600, 1e-5, ("≥ 99.9901% (52 min/yr)", "99.999% (5.26 min/yr)")),
+        ("availability", "unavailability", 1e-20, 1e-3, ("> 99.9999999999% (< 1 ms/yr)", "99.9% (8.76 h/yr)")),
+    ],
+)
+def test_the_figures_bear_out_the_verdict(requirement, unit, wanted, reached, shown):
+    at_most = requirement not in ("rto", "rpo", "confidence", "throughput")
+    met = reached <= wanted if at_most else reached >= wanted
+    check = Check(requirement=requirement, unit=unit, at_most=at_most, wanted=wanted, reached=reached, met=met)
+    assert check_words(check, "EUR")[1:] == shown
+
+
+def test_a_failing_requirement_is_named_in_plain_words():
+    assert [failing_words(key) for key in ("rto", "limits", "budget")] == ["The RTO", "A limit", "Budget"]
