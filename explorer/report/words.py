@@ -103,6 +103,14 @@ def status_words(result: Result) -> str:
     return f"The best design found, not proven: the optimum is at most {gap}"
 
 
+def margin_note(result: Result) -> str:
+    """Why a ranked design can miss a target that its figures reach."""
+    if not result.confidence or not (required := result.confidence.required):
+        return ""
+    share = wording.percent(required, 9)
+    return f"A design counts as met only if it holds in {share} of the draws."
+
+
 def signed(amount: float) -> str:
     """A change in cost."""
     return f"{'+' if amount >= 0 else '−'}{wording.money(abs(amount))}"

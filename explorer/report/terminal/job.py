@@ -9,7 +9,7 @@ from explorer.report import words
 from explorer.report.job_words import end_words, failure_words, paces, time_rows
 from explorer.report.terminal.answer import Parts
 from explorer.report.terminal.parts import heading, indented, table, text
-from explorer.report.terminal.tradeoffs import RANKS_SHOWN, RANKS_SHOWN_OF_ALL
+from explorer.report.terminal.tradeoffs import top_of_ranking
 from explorer.result.design import Design
 from explorer.result.result import Result
 
@@ -53,9 +53,8 @@ def _ranking(result: Result) -> Parts:
     chosen = result.best or result.closest
     if not chosen or len(result.ranking) < 2:
         return
-    whole_space = len(result.ranking) > len(result.front)
-    shown = result.ranking[: RANKS_SHOWN_OF_ALL if whole_space else RANKS_SHOWN]
-    yield heading(f"Best balance of cost and time (top {len(shown)} of {len(result.ranking):,})")
+    shown, part = top_of_ranking(result)
+    yield heading(f"Best balance of cost and time ({part})")
     rows: list[list[str | Text]] = [
         [
             str(place),
@@ -68,3 +67,5 @@ def _ranking(result: Result) -> Parts:
         for place, design in enumerate(shown, 1)
     ]
     yield table([">#", f">{result.currency}/yr", ">time", ">distance", ">target", "what differs"], rows)
+    if note := words.margin_note(result):
+        yield indented(text(note, "dim"))

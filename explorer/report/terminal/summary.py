@@ -15,6 +15,7 @@ SECTIONS = (
     uncertainty.section,
     tradeoffs.front,
     tradeoffs.ranking,
+    tradeoffs.total,
     tradeoffs.alternatives,
     sources.section,
     tradeoffs.effort,

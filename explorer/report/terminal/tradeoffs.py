@@ -5,10 +5,11 @@ from itertools import groupby
 from rich.text import Text
 
 from explorer import wording
-from explorer.report import words
+from explorer.report import reading, words
 from explorer.report.terminal.answer import Parts
 from explorer.report.terminal.parts import heading, indented, table, text
-from explorer.result.design import Design
+from explorer.report.totals import lowest_total
+from explorer.result.design import Design, RankedDesign
 from explorer.result.result import Result
 
 RANKS_SHOWN = 5
@@ -59,13 +60,19 @@ def front(result: Result) -> Parts:
     yield table([">", ">nines", f">{result.currency}/yr", ">change", "what differs"], rows)
 
 
+def top_of_ranking(result: Result) -> tuple[list[RankedDesign], str]:
+    """The designs to list, more of them if the whole space was ranked, and which part of the ranking they are."""
+    count = len(result.ranking)
+    whole_space = count > len(result.front) or (result.search is not None and count == result.search.combinations)
+    shown = result.ranking[: RANKS_SHOWN_OF_ALL if whole_space else RANKS_SHOWN]
+    return shown, f"top {len(shown)} of {count:,}" if len(shown) < count else f"all {count}"
+
+
 def ranking(result: Result) -> Parts:
     chosen = result.best or result.closest
     if not chosen or len(result.ranking) < 2 or chosen.job_hours is not None:
         return
-    whole_space = result.search is not None and len(result.ranking) == result.search.combinations
-    shown = result.ranking[: RANKS_SHOWN_OF_ALL if whole_space else RANKS_SHOWN]
-    part = f"top {len(shown)} of {len(result.ranking):,}" if len(shown) < len(result.ranking) else f"all {len(shown)}"
+    shown, part = top_of_ranking(result)
     yield heading(f"Best balance of cost and downtime ({part})")
     rows: list[list[str | Text]] = [
         [
@@ -78,16 +85,22 @@ def ranking(result: Result) -> Parts:
         ]
         for place, design in enumerate(shown, 1)
     ]
-    yield table([">#", f">{result.currency}/yr", ">downtime", ">distance", ">target", "what differs"], rows)
-    if (
-        cheapest := next((d for d in result.ranking if d.total_cost_rank == 1), None)
-    ) and cheapest.total_cost is not None:
-        total = f"{wording.money(cheapest.total_cost)} {result.currency} a year"
-        missed = "" if cheapest.meets_target else ", which misses the target"
+    columns = [">#", f">{result.currency}/yr", ">downtime", ">distance", ">target", "what differs"]
+    if all(reading.meets_target(result, design) is None for design in shown):
+        for row in (columns, *rows):
+            del row[4]
+    yield table(columns, rows)
+    if note := words.margin_note(result):
+        yield indented(text(note, "dim"))
+
+
+def total(result: Result) -> Parts:
+    chosen = result.best or result.closest
+    if chosen and reading.by_availability(result) and (lowest := lowest_total(result)):
+        amount = f"{wording.money(lowest.total)} {result.currency} a year"
+        which = f"{_differences(lowest.design, chosen)}{', which misses the target' * lowest.misses}"
         yield text("")
-        yield indented(
-            f"With the cost of downtime, the lowest total is {total}: {_differences(cheapest, chosen)}{missed}."
-        )
+        yield indented(f"With the cost of downtime, the lowest total found is {amount}: {which}.")
 
 
 def alternatives(result: Result) -> Parts:

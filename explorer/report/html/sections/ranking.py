@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from explorer import wording
-from explorer.report import reading
+from explorer.report import reading, words
 from explorer.report.html.differences import cost_cell, differences
 from explorer.report.html.parts import Cell, Row, badge, table
 from explorer.report.html.shell import Section, render
+from explorer.report.totals import lowest_total
 from explorer.result.design import Design, RankedDesign
 from explorer.result.result import Result
 
@@ -38,10 +39,10 @@ def section(result: Result) -> Section | None:
         return None
     ranking, chosen = result.ranking, result.best or result.closest or result.ranking[0]
     role = "chosen" if result.best else "closest" if result.closest else "first"
-    with_total = any(design.total_cost is not None for design in ranking)
+    lowest = lowest_total(result)
     with_target = any(reading.meets_target(result, design) is not None for design in ranking)
     columns = [">Rank", f">Cost ({result.currency})", ">Downtime", ">Distance"]
-    columns += [">Total cost"] * with_total + [">Target"] * with_target + [f"What differs from the {role}"]
+    columns += [">Total cost"] * bool(lowest) + [">Target"] * with_target + [f"What differs from the {role}"]
 
     def row(place: int) -> Row:
         design, down = ranking[place], ranking[place].unavailability
@@ -51,8 +52,8 @@ def section(result: Result) -> Section | None:
             Cell(wording.downtime(down), down, wording.availability(down)),
             Cell(f"{design.distance:.4f}", design.distance),
         ]
-        if with_total:
-            note = "lowest" if design.total_cost_rank == 1 else ""
+        if lowest:
+            note = "lowest" if design is lowest.design else ""
             cells.append(Cell(wording.money(design.total_cost or 0), design.total_cost, note))
         if with_target:
             cells.append(badge("met", "good") if design.meets_target else badge("missed", "bad"))
@@ -71,9 +72,9 @@ def section(result: Result) -> Section | None:
         result=result,
         table=rows,
         shown=len(places),
-        lowest=next(
-            (design for design in ranking if design.total_cost_rank == 1 and design.total_cost is not None), None
-        ),
+        lowest=lowest,
+        is_best=lowest and reading.same(lowest.design, result.best),
+        changes=lowest and words.clipped(words.change_words(lowest.design, chosen), 300),
         own=next((design for design in ranking if reading.same(design, result.best)), None),
     )
     return Section("ranking", "Cost against availability, ranked", body, link="Ranking", style=_STYLE)

@@ -1,0 +1,59 @@
+"""What the terminal and the page say of the designs around the chosen one."""
+
+import html
+import re
+
+import pytest
+
+from explorer import explore
+from explorer.report.html.report import report_page
+from explorer.report.terminal.summary import show_result
+
+VM = {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}  # up 99% of the time: each node adds two nines
+
+
+def service(requirements, node=None, **more):
+    tiers = {"web": {"node": "vm", "spares": 0}}
+    return {"requirements": requirements, "nodes": {"vm": VM | (node or {})}, "tiers": tiers, **more}
+
+
+@pytest.fixture
+def said(capsys):
+    """The words of the terminal and of the page."""
+
+    def both(result):
+        show_result(result)
+        page = re.sub("<[^>]+>", " ", re.sub(r"<(script|style).*?</\1>", "", report_page(result), flags=re.S))
+        return " ".join(capsys.readouterr().out.split()), " ".join(html.unescape(page).split())
+
+    return both
+
+
+def test_the_lowest_total_may_lie_beyond_the_ranking(said):
+    """Downtime costs 8.76e10 a year: 4,876 in all with four nodes, 5,009 with five and 90,600 with three."""
+    result = explore(service({"availability": "99%"}, downtime_cost="1e7/h"))
+    assert max(design.cost for design in result.ranking) == 2000
+    terminal, page = said(result)
+    assert "the lowest total found is 4,876 USD a year: 4 × vm." in terminal
+    assert "4,876 USD a year, for a design that costs 4,000 and reaches 99.999999% (4 × vm)." in page
+
+
+def test_the_chosen_design_may_have_the_lowest_total(said):
+    terminal, page = said(explore(service({"availability": "99.99%"}, downtime_cost="100/h")))
+    assert "2,088 USD a year: this design." in terminal
+    assert "the chosen design is best, at 2,088 USD" in page
+
+
+def test_a_lowest_total_that_misses_the_target_says_so(said):
+    for words in said(explore(service({"availability": "8 nines"}, downtime_cost="1/h"))):
+        assert re.search("1,088 USD a year[^;]{,60}, which misses the target", words)
+
+
+def test_without_a_target_the_ranking_meets_none(said):
+    assert "distance what differs" in said(explore(service({"budget": "2500/yr"})))[0]
+
+
+def test_with_a_margin_the_ranking_says_why_a_design_misses(said):
+    result = explore(service({"availability": "99.99%", "confidence": "90%"}, {"mttr": {"low": "0.2h", "high": "4h"}}))
+    assert any(design.unavailability < 1e-4 and not design.meets_target for design in result.ranking)
+    assert all("only if it holds in 90% of the draws" in words for words in said(result))
