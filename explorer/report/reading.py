@@ -4,6 +4,8 @@ from explorer.result.design import Design, RankedDesign
 from explorer.result.result import Result
 
 SLACK = 1 + 1e-9
+_GAPS = ("the front may miss", "the front leaves", "for a full front")
+"""In the search's warnings about its front."""
 
 
 def wanted(result: Result, requirement: str) -> float | None:
@@ -25,6 +27,11 @@ def by_budget(result: Result) -> bool:
 def with_margin(result: Result) -> bool:
     """Whether the design was chosen to hold in a share of draws, while the front is for the median inputs."""
     return result.confidence is not None and result.confidence.required is not None
+
+
+def whole_front(result: Result) -> bool:
+    """Whether the front's designs are known to be the cheapest. A search can be stopped after it proved the best."""
+    return result.status != "best_found" and not any(words in text for text in result.warnings for words in _GAPS)
 
 
 def same(design: Design, other: Design | None) -> bool:

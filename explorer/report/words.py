@@ -1,10 +1,11 @@
 """Designs and results in words, the same in the terminal, the page and the spreadsheet."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 from explorer import wording
-from explorer.report.reading import SLACK, by_budget
+from explorer.report.reading import SLACK, by_budget, wanted
 from explorer.result.design import Design, TierDesign
 from explorer.result.explanation import Cause, Expense
 from explorer.result.result import Result
@@ -97,10 +98,26 @@ def status_words(result: Result) -> str:
         return "The most available design within the budget, proven" if budget else "The cheapest design, proven"
     if result.best is None:
         return "No design found; one may still exist"
-    if result.gap is None or result.gap > 0.995:
+    if result.gap is None or result.gap > 0.99:
         return "The best design found, not proven"
-    gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if budget else 'cost'}"
-    return f"The best design found, not proven: the optimum is at most {gap}"
+    return f"The best design found, not proven: {gap_words(result.gap, budget=budget)}"
+
+
+def gap_words(gap: float, *, budget: bool) -> str:
+    if not gap:
+        return f"a bound shows that none {'is down' if budget else 'costs'} less"
+    return f"the optimum is at most {at_most(gap)} lower in {'downtime' if budget else 'cost'}"
+
+
+def at_most(share: float) -> str:
+    """A percentage of two digits, rounded up so that it is still a bound."""
+    step = 10.0 ** (math.floor(math.log10(share)) - 1) if share > 1e-100 else 1e-101
+    return wording.percent(math.ceil(share / step - 1e-9) * step, 2)
+
+
+def none_found(result: Result) -> str:
+    """The front ends at the budget, if there is one."""
+    return "none found" if wanted(result, "budget") is None else "none found within the budget"
 
 
 def margin_note(result: Result) -> str:

@@ -2,12 +2,14 @@
 
 import html
 import re
+from dataclasses import replace
 
 import pytest
 
 from explorer import explore
 from explorer.report.html.report import report_page
 from explorer.report.terminal.summary import show_result
+from tests.sample_results import CASES
 
 VM = {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}  # up 99% of the time: each node adds two nines
 
@@ -57,3 +59,29 @@ def test_with_a_margin_the_ranking_says_why_a_design_misses(said):
     result = explore(service({"availability": "99.99%", "confidence": "90%"}, {"mttr": {"low": "0.2h", "high": "4h"}}))
     assert any(design.unavailability < 1e-4 and not design.meets_target for design in result.ranking)
     assert all("only if it holds in 90% of the draws" in words for words in said(result))
+
+
+def test_the_price_of_a_nine_names_its_levels_and_the_budget(said):
+    terminal, _ = said(explore(service({"availability": "99.95%", "budget": "2500/yr"})))
+    assert "The cheapest design for 99.5% and for 99.995%." in terminal
+    assert "one nine less saves nothing" in terminal
+    assert "one nine more none found within the budget" in terminal
+
+
+@pytest.mark.parametrize("status", ["optimal", "best_found"])
+def test_a_stopped_search_claims_nothing_of_the_designs_that_it_missed(said, status):
+    (stopped,) = (w for w in explore(CASES / "core/three_tier_shop.yaml", time_limit=1e-6).warnings if "stopped" in w)
+    result = replace(explore(service({"availability": "99.99%"})), status=status, warnings=[stopped])
+    assert "aiming for 99.999% would add at most 1,000 USD" in said(result)[1]
+    terminal, page = said(replace(result, front=[result.best]))
+    assert "one nine less none cheaper found" in terminal
+    assert "there may be others" in page and "the cheapest design found for each" in page
+
+
+@pytest.mark.parametrize(
+    ("gap", "words"),
+    [(0.524, "at most 53% lower"), (0.25, "at most 25% lower"), (0.0, "a bound shows that none costs less")],
+)
+def test_a_gap_is_rounded_up_and_none_is_not_called_0_percent(said, gap, words):
+    result = replace(explore(service({"availability": "99.99%"})), status="best_found", gap=gap)
+    assert all(words in text for text in said(result))

@@ -32,16 +32,17 @@ def verdict(result: Result) -> Markup:
         return badge("Infeasible", "bad")
     if result.status == "optimal":
         return badge("Proven best for the budget" if reading.by_budget(result) else "Proven cheapest", "good")
-    gap = "" if result.gap is None else f", gap {wording.percent(result.gap, 2)}"
+    gap = "" if result.gap is None else f", gap {words.at_most(result.gap)}"
     return badge(f"Best found, not proven{gap}" if result.best else "Not proven", "caution")
 
 
 def recommendation(result: Result, best: Design) -> list[str]:
     """What to run and why; then what to expect of it."""
     if result.status != "optimal":
-        why = "the best design found, though a better one may exist"
+        bound = result.gap == 0 and f"and {words.gap_words(0, budget=reading.by_budget(result))}"
+        why = f"the best design found, {bound or 'though a better one may exist'}"
     elif reading.by_budget(result):
-        why = "no design within the budget is down less"
+        why = "no design meets the requirements within the budget and is down less"
     else:
         why = "no cheaper design meets the requirements"
     return [f"{_what(best)} for {yearly(best.cost, result)}: {why}.", _outlook(result, best)]
@@ -83,6 +84,7 @@ def _outlook(result: Result, best: Design) -> str:
             and (change := (other.cost - best.cost) * (1 if effect == "add" else -1)) > 0
         ):
             level = f"{'aiming' if effect == 'add' else 'settling'} for {wording.availability(down)}"
-            prices.append(f"{level} would {effect} {wording.money(change)} {result.currency}")
+            bound = "" if reading.whole_front(result) else " at most" if effect == "add" else " at least"
+            prices.append(f"{level} would {effect}{bound} {wording.money(change)} {result.currency}")
     expect = f"Expect {wording.downtime(best.unavailability)} of downtime a year"
     return "; ".join(filter(None, [expect, ", and ".join(prices)])) + "."

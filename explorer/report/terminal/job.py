@@ -40,7 +40,7 @@ def _front(result: Result) -> Parts:
     rows = []
     for deadline, design in paces(result):
         if design is None:
-            rows.append([wording.duration(deadline), "", "", f"none found; {end_words(result)}"])
+            rows.append([wording.duration(deadline), "", "", f"{words.none_found(result)}; {end_words(result)}"])
             break
         extra = "" if design is best else words.signed(design.cost - best.cost)
         differs = _differences(design, best) or "the chosen design"

@@ -27,37 +27,30 @@ def _differences(design: Design, chosen: Design) -> str:
 def front(result: Result) -> Parts:
     if not (best := result.best) or not best.tiers or best.job_hours is not None or not best.unavailability:
         return
-    with_margin = result.confidence and result.confidence.required
+    with_margin, whole = reading.with_margin(result), reading.whole_front(result)
     aim, rows = (not with_margin and result.target) or best.unavailability, []
-    for label, allowed in (("one nine less", min(10 * aim, 1.0)), ("chosen", aim), ("one nine more", aim / 10)):
+    less, more = min(10 * aim, 1.0), aim / 10
+    for label, allowed in (("one nine less", less), ("chosen", aim), ("one nine more", more)):
         design = best if label == "chosen" else words.cheapest_within(result.front, allowed)
-        if design is None and allowed < 1e-9 and result.front[-1].unavailability <= 1e-9:
-            rows.append([label, "", "", "", "past the front's end, nine nines"])
-        elif design is None:
-            rows.append(
-                [
-                    label,
-                    "",
-                    "",
-                    "",
-                    f"none found; the front ends at {wording.nines(result.front[-1].unavailability)} nines",
-                ]
-            )
+        if design is None:
+            rows.append([label, "", "", "", _beyond(result, allowed)])
         elif label != "chosen" and design.cost == best.cost:
-            rows.append([label, "", "", "", "saves nothing" if allowed > aim else "already reached"])
+            nothing = "saves nothing" if whole else "none cheaper found"
+            rows.append([label, "", "", "", "already reached" if allowed == more else nothing])
         else:
             extra = "" if label == "chosen" else _signed(design.cost - best.cost)
-            rows.append(
-                [
-                    label,
-                    wording.nines(design.unavailability),
-                    wording.money(design.cost),
-                    extra,
-                    words.change_words(design, best),
-                ]
-            )
+            figures = wording.nines(design.unavailability), wording.money(design.cost), extra
+            rows.append([label, *figures, words.change_words(design, best)])
     yield heading(f"The price of a nine ({wording.counted(len(result.front), 'design')} on the front)")
+    levels = f"{wording.availability(less)} and for {wording.availability(more)}{', at the medians' * with_margin}"
+    yield indented(text(f"The cheapest design{' found' * (not whole)} for {levels}.", "dim"))
     yield table([">", ">nines", f">{result.currency}/yr", ">change", "what differs"], rows)
+
+
+def _beyond(result: Result, allowed: float) -> str:
+    if allowed < 1e-9 and result.front[-1].unavailability <= 1e-9:
+        return "past the front's end, nine nines"
+    return f"{words.none_found(result)}; the front ends at {wording.nines(result.front[-1].unavailability)} nines"
 
 
 def top_of_ranking(result: Result) -> tuple[list[RankedDesign], str]:
@@ -127,7 +120,7 @@ def effort(result: Result) -> Parts:
         )
         rest = "pruned" if result.status != "best_found" else "pruned or not reached"
         yield heading(
-            f"{wording.huge(search.designs)} tier designs{combined}: "
+            f"{wording.huge(search.designs)} tier design{'s' * (search.designs != 1)}{combined}: "
             f"{search.solved:,} solved exactly, {wording.huge(search.pruned)} {rest}.",
             "dim",
         )

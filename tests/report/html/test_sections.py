@@ -66,7 +66,7 @@ def test_a_near_miss_is_pointed_out():
 
 def test_a_budget_without_a_target():
     result = plain(budget="2500/yr")
-    assert "no design within the budget is down less" in report_page(result)
+    assert "no design meets the requirements within the budget and is down less" in report_page(result)
     assert "99.99% 4 nines 52.6 min 2,000 +0 The chosen design" in text(part(report_page(result), "nines"))
     assert [(rule.x, rule.y) for rule in main_chart(result).rules] == [(None, 2500)]
 

@@ -36,6 +36,7 @@ def section(result: Result) -> Section | None:
         data=data,
         kept=kept,
         count=len(designs),
+        whole=reading.whole_front(result),
         margin=reading.with_margin(result),
         bargain=near_miss(result),
         edge=_edge(result) if points and any(x == _edge(result) for x, _ in points) else None,

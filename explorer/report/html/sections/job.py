@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from explorer import wording
-from explorer.report import reading
+from explorer.report import reading, words
 from explorer.report.charts import Axis, Chart, Mark, Rule, Series
 from explorer.report.html.differences import cost_cell, differences
 from explorer.report.html.parts import Cell, Row, badge, table
@@ -34,6 +34,7 @@ def section(result: Result) -> Section | None:
         failures=failure_words(result.job_time),
         ranking=len(result.ranking) > 1 and _ranking(result, chosen, same),
         most=MOST_ROWS,
+        whole=reading.whole_front(result),
     )
     return Section("job", "What a faster job costs", body, link="Job")
 
@@ -66,7 +67,7 @@ def plot(result: Result) -> Chart | None:
 def _paces(result: Result, chosen: Design, same: str) -> Markup:
     rows = []
     for deadline, design in paces(result):
-        cells: list[str | Cell] = ["", f"None found: {end_words(result)}"]
+        cells: list[str | Cell] = ["", f"{words.none_found(result).capitalize()}: {end_words(result)}"]
         if design:
             cells = [cost_cell(design, chosen), differences(design, chosen, same)]
         rows.append(

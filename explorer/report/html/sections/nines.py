@@ -34,7 +34,12 @@ def section(result: Result) -> Section | None:
             rows.append(Row(cells, "chosen" if is_target else ""))
         previous = design
     columns = ["Availability", ">Downtime", f">Cost ({result.currency})", ">Price of step"]
-    body = render("sections/nines.html", table=table([*columns, f"What differs from the {role}"], rows, stacked=True))
+    body = render(
+        "sections/nines.html",
+        table=table([*columns, f"What differs from the {role}"], rows, stacked=True),
+        whole=reading.whole_front(result),
+        margin=reading.with_margin(result),
+    )
     return Section("nines", "The price of each nine", body, link="Nines") if rows else None
 
 
@@ -49,7 +54,5 @@ def _levels(result: Result, aim: float | None) -> list[float]:
 
 
 def _beyond(result: Result) -> str:
-    end = f"the front ends at {wording.availability(result.front[-1].unavailability)}"
-    if reading.wanted(result, "budget") is not None:
-        return f"None found within the budget: {end}"
-    return f"None found: {end}"
+    end = wording.availability(result.front[-1].unavailability)
+    return f"{words.none_found(result).capitalize()}: the front ends at {end}"
