@@ -99,6 +99,15 @@ def chance_words(chance: float, draws: int) -> str:
     return share_words(chance)
 
 
+def margin_words(result: Result, found: Confidence) -> tuple[str, str]:
+    """What the margin costs, and the unit. Within a budget it is paid for in downtime."""
+    if reading.by_budget(result) and result.best and found.median_design:
+        more_down = result.best.unavailability - found.median_design.unavailability
+        return (wording.downtime(more_down), "of downtime a year") if more_down > 0 else ("nothing", "")
+    cost = found.margin_cost or 0.0
+    return (wording.money(cost), f"{result.currency} a year") if cost > 0 else ("nothing", "")
+
+
 def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
     which = "This design" if result.best else "The closest design"
     fresh = " fresh" if found.required else ""
@@ -128,11 +137,8 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
         if not (changes := words.change_words(found.median_design, result.best)) and not found.margin_cost:
             yield "The margin costs nothing: it is also the best design for the medians."
             return
-        cost = f"{wording.money(found.margin_cost)} {result.currency} a year" if found.margin_cost > 0 else "nothing"
-        more_down = result.best.unavailability - found.median_design.unavailability
-        if reading.by_budget(result) and more_down > 0:
-            cost = f"{wording.downtime(more_down)} of downtime a year"
-        elif found.margin_cost > 0 and found.median_design.cost:
+        cost = " ".join(margin_words(result, found)).strip()
+        if found.margin_cost > 0 and found.median_design.cost and not reading.by_budget(result):
             cost += f" (+{wording.percent(found.margin_cost / found.median_design.cost, 2)})"
         yield (
             f"The margin costs {cost}. The best design for the medians{f' ({changes})' if changes else ''} costs "

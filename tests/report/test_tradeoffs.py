@@ -85,3 +85,34 @@ def test_a_stopped_search_claims_nothing_of_the_designs_that_it_missed(said, sta
 def test_a_gap_is_rounded_up_and_none_is_not_called_0_percent(said, gap, words):
     result = replace(explore(service({"availability": "99.99%"})), status="best_found", gap=gap)
     assert all(words in text for text in said(result))
+
+
+def test_within_a_budget_the_margin_is_paid_in_downtime(said):
+    result = explore(service({"budget": "2500/yr", "confidence": "90%"}, {"mttr": {"low": "0.5h", "high": "2h"}}))
+    median = replace(
+        result.best, cost=2400.0, unavailability=result.best.unavailability / 2, tiers=result.front[0].tiers
+    )
+    found = replace(result.confidence, median_design=median, margin_cost=-400.0)
+    terminal, page = said(replace(result, confidence=found))
+    assert terminal.count("The margin costs 26.3 min of downtime a year") == 1
+    assert page.count("The margin costs 26.3 min of downtime a year") == 2
+
+
+def test_lost_requests_are_told_of_the_chosen_nodes_only(said):
+    spec = service({"availability": "99%"})
+    spec["nodes"]["slow"] = VM | {"detect": "1min"}
+    assert all("these nodes have no" in words for words in said(explore(spec)))
+    spec["tiers"] = {"db": {"service": "hosted", "availability": "99.9%"}}
+    assert not any("requests" in words.lower() for words in said(explore(spec)))
+
+
+def test_a_job_loses_no_requests(said):
+    spec = service({"job": {"size": 10, "deadline": "20h"}}, {"detect": "1min"})
+    spec["tiers"]["web"] |= {"throughput": 1, "active": 1}
+    assert not any("requests" in words.lower() for words in said(explore(spec)))
+
+
+def test_a_small_share_is_not_0_and_no_downtime_has_no_cause(said):
+    spec = service({"availability": "99.9%"})
+    spec["tiers"] = {"dns": {"service": "hosted", "cost": "6/yr", "availability": "100%"}, **spec["tiers"]}
+    assert "dns 6 < 1% 0 s 0% web" in said(explore(spec))[0]

@@ -73,14 +73,14 @@ def shares(result: Result) -> Parts:
     def row(name: str, cost: float | None, down: float | None, cause: str = "") -> list[str]:
         return [
             name,
-            *(("", "") if cost is None else (wording.money(cost), f"{cost / (chosen.cost or 1):.0%}")),
-            *(("", "") if down is None else (wording.downtime(down), f"{down / (chosen.unavailability or 1):.0%}")),
+            *(("", "") if cost is None else (wording.money(cost), _share(cost, chosen.cost))),
+            *(("", "") if down is None else (wording.downtime(down), _share(down, chosen.unavailability))),
             cause,
         ]
 
     rows = []
     for name, tier in parts.tiers.items():
-        main = max(tier.downtime, key=lambda cause: tier.downtime[cause], default=None)
+        main = max(filter(tier.downtime.get, tier.downtime), key=lambda cause: tier.downtime[cause], default=None)
         rows.append(row(name, chosen.tiers[name].cost, sum(tier.downtime.values()), words.CAUSES[main] if main else ""))
     rows += [row(f"{name} fee", fee, None) for name, fee in chosen.fees.items()]
     if chosen.recovery:
@@ -93,27 +93,27 @@ def shares(result: Result) -> Parts:
     yield from map(indented, _notes(result))
 
 
+def _share(part: float, whole: float) -> str:
+    share = part / (whole or 1)
+    return "< 1%" if 0 < share <= 0.005 else f"{share:.0%}"
+
+
 def _notes(result: Result) -> Iterator[str]:
     chosen, parts = result.best or result.closest, result.breakdown
     assert chosen and parts
     if parts.outages_per_year and parts.mean_outage_hours:
-        count = parts.outages_per_year
-        often = (
-            f"{wording.number(count, 2)} outages a year"
-            if count >= 1
-            else f"one outage in {wording.number(1 / count, 2)} years"
-        )
-        yield f"Expect {often} from node failures, {wording.duration(parts.mean_outage_hours)} long on average."
+        often, length = words.outage_words(parts.outages_per_year), wording.duration(parts.mean_outage_hours)
+        yield f"Outages from node failures: {often}, {length} long on average."
     if parts.survives_zone_loss is not None:
         yield f"The design {'survives' if parts.survives_zone_loss else 'does not survive'} the loss of one zone."
     for name, tier in chosen.tiers.items():
         if tier.calls_per_year is not None and (tier.call_after or "calls" in parts.tiers[name].expenses):
             visits = f" and {wording.number(tier.visits_per_year, 2)} preventive visits" if tier.visits_per_year else ""
             yield f"{name}: {wording.number(tier.calls_per_year, 2)} calls{visits} a year."
-    if chosen.job_hours is not None:
+    if chosen.job_hours is not None or all(tier.service for tier in chosen.tiers.values()):
         return
     if parts.requests_lost:
         lost = wording.number(parts.requests_lost * 1e6, 2)
         yield f"{lost} in a million requests are lost before a failure is detected, unless clients retry."
     else:
-        yield "No requests are lost before detection: no failure has a `detect` time."
+        yield "No requests are lost before detection: these nodes have no `detect` time."

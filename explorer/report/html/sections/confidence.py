@@ -15,7 +15,7 @@ def section(result: Result) -> Section | None:
     shown = [Figure("Meets its targets in", words.chance_words(found.chance, found.draws), "of draws", required)]
     if found.margin_cost is not None and found.median_chance is not None:
         shown += [
-            Figure("The margin costs", wording.money(found.margin_cost), f"{result.currency} a year"),
+            Figure("The margin costs", *words.margin_words(result, found)),
             Figure("Without the margin", words.chance_words(found.median_chance, found.draws), "of draws"),
         ]
     body = render(

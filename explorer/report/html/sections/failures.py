@@ -40,13 +40,13 @@ def section(result: Result) -> Section | None:
 def _figures(parts: Breakdown, *, serves_requests: bool) -> Iterator[Figure]:
     if count := parts.outages_per_year:
         value, unit = (count, "a year") if count >= 0.5 else (1 / count, "years apart")
-        yield Figure("Outages", wording.number(value, 2), unit, "from node failures")
+        yield Figure("Outages", wording.number(value, 2) if count > 1e-6 else "> 1,000,000", unit, "from node failures")
     if parts.mean_outage_hours:
         yield Figure("An outage lasts", wording.duration(parts.mean_outage_hours), note="on average")
     note = (
         "until a failure is detected, unless clients retry"
         if parts.requests_lost
-        else "the spec gives no detection time"
+        else "these nodes have no detection time"
     )
     if serves_requests:
         yield Figure("Requests lost", wording.number(parts.requests_lost * 1e6, 2), "in a million", note)
@@ -65,6 +65,8 @@ def _tiers(chosen: Design, parts: Breakdown) -> Markup:
         "Preventive visits a year": (_count, [design.visits_per_year for design, _ in pairs.values()]),
         "Requests lost in a million": (_count, [tier.requests_lost * 1e6 for _, tier in pairs.values()]),
     }
+    if chosen.job_hours is not None:
+        del columns["Requests lost in a million"]
     filled = {
         f">{name}": [show(value) if value else "" for value in values]
         for name, (show, values) in columns.items()
