@@ -9,6 +9,7 @@ from markupsafe import Markup
 from explorer import wording
 from explorer.errors import printable
 from explorer.report import reading, words
+from explorer.report.html.parts import in_order
 from explorer.result.design import Design, TierDesign
 from explorer.result.result import Result
 
@@ -66,7 +67,7 @@ def _encoded(result: Result, designs: list[tuple[Design, tuple[float, float]]], 
     tiers = [
         [
             place,
-            words.clipped(printable(words.tier_words(tier)), 300),
+            words.clipped(in_order(words.tier_words(tier)), 300),
             words.signed(tier.cost - chosen.tiers[names[place]].cost),
             wording.downtime(tier.unavailability),
         ]

@@ -5,7 +5,7 @@ from markupsafe import Markup
 from explorer import wording
 from explorer.errors import printable
 from explorer.report import words
-from explorer.report.html.parts import Cell
+from explorer.report.html.parts import Cell, in_order
 from explorer.result.design import Design
 
 TIERS_NAMED = 3
@@ -18,7 +18,7 @@ def differences(design: Design, chosen: Design, otherwise: str = "") -> Markup:
         changes.sort(key=lambda change: -abs(design.tiers[change[0]].cost - chosen.tiers[change[0]].cost))
     line = Markup("<i>{}:</i> {}" if len(design.tiers) > 1 else "{1}")
     lines = [
-        line.format(words.clipped(printable(name), 40), words.clipped(printable(text), 140))
+        line.format(words.clipped(printable(name), 40), words.clipped(in_order(text), 140))
         for name, text in changes[:TIERS_NAMED]
     ]
     if len(changes) > TIERS_NAMED:

@@ -1,12 +1,16 @@
 """Tables, badges and key figures. Text that is not `Markup` is escaped."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from markupsafe import Markup
 
+from explorer.errors import printable
 from explorer.report.html.shell import render
+
+_BEFORE_A_COUNT = re.compile(r"(?<=[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc])(?=[,:] \d)")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,11 @@ def table(
         folded=folded and len(whole) > 13,
         sorted_by=sorted_by,
     )
+
+
+def in_order(text: str) -> str:
+    """Printable, with a mark after a right-to-left name, which would otherwise swap places with the count after it."""
+    return _BEFORE_A_COUNT.sub("\u200e", printable(text))
 
 
 def badge(text: str, kind: Literal["good", "bad", "caution", "plain"] = "plain") -> Markup:

@@ -3,11 +3,11 @@
 from markupsafe import Markup
 
 from explorer import wording
-from explorer.errors import printable
 from explorer.report import words
 from explorer.report.charts import responsive
 from explorer.report.charts.kinds import TITLE, kinds_map
 from explorer.report.html import Cell, Section, page, table
+from explorer.report.html.parts import in_order
 from explorer.report.sweep import cells
 from explorer.report.uncertainty import share_words
 from explorer.result.sweep import Point, Sweep
@@ -42,7 +42,7 @@ def _row(sweep: Sweep, point: Point, kinds: cells.Kinds) -> list[str | Cell]:
     lines = lines[: max(sum(len("".join(lines[: n + 1])) <= LONGEST_DESIGN for n in range(len(lines))), 1)]
     rest = len(cells.outcome_words(point)) - len(lines)
     design = Cell(
-        Markup("<br>").join(map(printable, lines)), note=f"and {wording.counted(rest, 'more tier')}" * bool(rest)
+        Markup("<br>").join(map(in_order, lines)), note=f"and {wording.counted(rest, 'more tier')}" * bool(rest)
     )
     if not (best := point.best):
         return [*values, cells.mark(point, kinds), Cell("", 1e300), Cell("", 1e300), design]

@@ -7,7 +7,7 @@ import pytest
 
 from explorer import wording
 from explorer.report import words
-from tests.sample_results import MARKUP, made_up, solved, with_markup
+from tests.sample_results import MARKUP, made_up, solved, solved_spec, with_markup
 
 SHOP = "core/three_tier_shop"
 
@@ -140,3 +140,39 @@ def test_the_page_reads_without_scripts(opened):
     page = opened(result, java_script_enabled=False)
     assert page.is_visible("#front .wide svg >> nth=0")
     assert page.locator("#ranking tbody tr:visible").count() == len(result.ranking)
+
+
+BOXES = """([selector, pattern]) => [...document.querySelectorAll(selector)].flatMap(element => {
+    const found = [], texts = document.createTreeWalker(element, NodeFilter.SHOW_TEXT);
+    for (let text; (text = texts.nextNode()); ) for (const match of text.data.matchAll(new RegExp(pattern, "g"))) {
+        const range = new Range();
+        range.setStart(text, match.index);
+        range.setEnd(text, match.index + match[0].length);
+        found.push([...range.getClientRects()].map(box => box.left));
+    }
+    return found;
+})"""
+
+
+def test_large_prices_stay_on_one_line_and_long_names_wrap(opened):
+    long = "Standard_E96ads_v5_memory_optimised_reserved_for_three_years_in_the_region_of_jakarta"
+    node = {"cost": "5123456789/yr", "mtbf": "50d", "mttr": "20h"}
+    nodes = {"vm": node, long: node | {"cost": "6123456789/yr"}}
+    tiers = {"web": {"node": list(nodes)}, long: {"node": list(nodes)}}
+    spec = {"currency": "IDR", "requirements": {"availability": "99.99%"}, "nodes": nodes, "tiers": tiers}
+    page = opened(solved_spec(spec))
+    fits = "all => all.every(e => e.scrollWidth <= e.clientWidth)"
+    assert page.locator(":is(#nines, #alternatives, #ranking) .scroll").evaluate_all(fits)
+    page.set_viewport_size({"width": 390, "height": 900})
+    prices = page.evaluate(BOXES, [".figures b, td.n", r"\d+(,\d{3}){3}"])
+    assert prices and all(len(lines) <= 1 for lines in prices)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_right_to_left_name_leaves_the_counts_in_their_places(opened):
+    tier, node = "خدمة", "خادم"
+    nodes = {node: {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}}
+    tiers = {tier: {"node": node, "needed": "majority", "spares": 0}, "web": {"node": node, "active": 4, "spares": 0}}
+    page = opened(solved_spec({"requirements": {"availability": "99.9%"}, "nodes": nodes, "tiers": tiers}))
+    words = page.evaluate(BOXES, ["#nines tbody tr:first-child td:last-child", f"{tier}|{node}|\\d"])
+    assert len(words) == 4 and words == sorted(words)

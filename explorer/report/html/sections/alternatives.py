@@ -25,7 +25,7 @@ _STYLE = """
 #alternatives details[open] { margin-bottom: 16px; }
 #alternatives summary { padding: 10px 0; color: var(--muted); }
 #alternatives summary b { color: var(--ink); font-size: 16px; }
-#alternatives td:first-child { width: 26%; }
+#alternatives td:first-child { width: 26%; overflow-wrap: anywhere; }
 #alternatives th:nth-child(2) { width: 18%; }
 @media screen and (max-width: 700px) {
   #alternatives td:first-child { grid-column: 1 / 3; width: auto; }

@@ -27,7 +27,7 @@ _STYLE = """
 @media screen and (max-width: 700px) {
   #ranking tbody tr { grid-template-columns: repeat(4, auto); }
   #ranking td:first-child { grid-column: 1 / 3; }
-  #ranking td:first-child::before { content: "#"; }
+  #ranking td:first-child::before { content: "#"; display: inline; font: inherit; color: inherit; }
   #ranking td:has(.badge) { grid-area: 1 / 3 / 2 / 5; text-align: right; }
   #ranking td:has(.badge)::before, #ranking th:last-child { display: none; }
 }
