@@ -1,5 +1,6 @@
 """The `explore` script."""
 
+import codecs
 import gc
 import io
 import os
@@ -13,6 +14,13 @@ from explorer.cli.commands import COMMANDS
 from explorer.errors import InputError, printable
 
 FOUND, NONE_FOUND, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 70, 130, 141
+_SIGNS = {"≥": ">=", "≤": "<=", "−": "-", "–": "-", "×": "x", "÷": "/", "·": "|", "…": "...", "∞": "inf", "µ": "u"}
+
+
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    """For an output whose encoding lacks a sign, as a redirected one does on Windows."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_SIGNS.get(char, "?") for char in error.object[error.start : error.end]), error.end
 
 
 def entry() -> None:
@@ -22,9 +30,10 @@ def entry() -> None:
     )  # the matrices are small, and threads only get in each other's way
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package's metadata
     gc.set_threshold(200_000)  # imports make many objects and no garbage
+    codecs.register_error("explorer.signs", _spelled)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="explorer.signs")
     status = main(sys.argv[1:])
     gc.freeze()  # spares the collection at exit
     sys.exit(status)

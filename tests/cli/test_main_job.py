@@ -142,7 +142,8 @@ def test_the_same_spec_gives_the_same_bytes_in_every_process(spawn):
 
 def test_a_terminal_that_knows_only_ascii_gets_the_answer(spawn):
     process = spawn(MINIMAL, env={"PYTHONIOENCODING": "ascii"})
-    assert "5,046" in process.communicate()[0]
+    out = process.communicate()[0]
+    assert all(words in out for words in ("5,046", "6 x vm", ">= 99.99%")) and "?" not in out
     assert process.returncode == 0
 
 
