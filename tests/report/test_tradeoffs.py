@@ -9,6 +9,7 @@ import pytest
 from explorer import explore
 from explorer.report.html.report import report_page
 from explorer.report.terminal.summary import show_result
+from explorer.report.terminal.uncertainty import show_sensitivity
 from tests.sample_results import CASES
 
 VM = {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}  # up 99% of the time: each node adds two nines
@@ -49,6 +50,11 @@ def test_the_chosen_design_may_have_the_lowest_total(said):
 def test_a_lowest_total_that_misses_the_target_says_so(said):
     for words in said(explore(service({"availability": "8 nines"}, downtime_cost="1/h"))):
         assert re.search("1,088 USD a year[^;]{,60}, which misses the target", words)
+
+
+def test_no_total_is_called_the_lowest_where_the_ranking_hides_the_price_of_downtime(said):
+    terminal, page = said(explore(service({"availability": "20 nines"}, downtime_cost="1/h")))
+    assert "lowest" not in terminal + page and "Total cost" in page
 
 
 def test_without_a_target_the_ranking_meets_none(said):
@@ -116,3 +122,11 @@ def test_a_small_share_is_not_0_and_no_downtime_has_no_cause(said):
     spec = service({"availability": "99.9%"})
     spec["tiers"] = {"dns": {"service": "hosted", "cost": "6/yr", "availability": "100%"}, **spec["tiers"]}
     assert "dns 6 < 1% 0 s 0% web" in said(explore(spec))[0]
+
+
+def test_a_recovery_plan_alone_has_no_downtime_to_explain(capsys):
+    plan = {"images": 1, "image_size": "1GiB", "sites": {"oslo": {"rate": "1GiB/s"}}}
+    show_sensitivity(
+        explore({"requirements": {"rto": {"within": "1h", "probability": "90%"}}, "disaster_recovery": plan})
+    )
+    assert "no downtime to explain" in capsys.readouterr().out

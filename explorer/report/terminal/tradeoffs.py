@@ -80,8 +80,8 @@ def ranking(result: Result) -> Parts:
     ]
     columns = [">#", f">{result.currency}/yr", ">downtime", ">distance", ">target", "what differs"]
     if all(reading.meets_target(result, design) is None for design in shown):
-        for row in (columns, *rows):
-            del row[4]
+        del columns[4]
+        rows = [[*row[:4], *row[5:]] for row in rows]
     yield table(columns, rows)
     if note := words.margin_note(result):
         yield indented(text(note, "dim"))

@@ -52,4 +52,5 @@ def _effects(result: Result, most: int) -> Parts:
             [(e.key, words.value_words(e, e.value), words.limit_words(e)) for e in loads[:most]],
         )
     if result.best and not result.sensitivity and most == ALONE:
-        yield heading(f"No input changes this design's downtime of {wording.downtime(result.best.unavailability)}.", "")
+        none = f"No input was found to change this design's downtime of {wording.downtime(result.best.unavailability)}."
+        yield heading(none if result.best.tiers else "The spec has no tiers, so there is no downtime to explain.", "")

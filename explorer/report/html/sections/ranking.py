@@ -39,10 +39,10 @@ def section(result: Result) -> Section | None:
         return None
     ranking, chosen = result.ranking, result.best or result.closest or result.ranking[0]
     role = "chosen" if result.best else "closest" if result.closest else "first"
-    lowest = lowest_total(result)
+    with_total, lowest = any(design.total_cost is not None for design in ranking), lowest_total(result)
     with_target = any(reading.meets_target(result, design) is not None for design in ranking)
     columns = [">Rank", f">Cost ({result.currency})", ">Downtime", ">Distance"]
-    columns += [">Total cost"] * bool(lowest) + [">Target"] * with_target + [f"What differs from the {role}"]
+    columns += [">Total cost"] * with_total + [">Target"] * with_target + [f"What differs from the {role}"]
 
     def row(place: int) -> Row:
         design, down = ranking[place], ranking[place].unavailability
@@ -52,8 +52,8 @@ def section(result: Result) -> Section | None:
             Cell(wording.downtime(down), down, wording.availability(down)),
             Cell(f"{design.distance:.4f}", design.distance),
         ]
-        if lowest:
-            note = "lowest" if design is lowest.design else ""
+        if with_total:
+            note = "lowest" if lowest and design is lowest.design else ""
             cells.append(Cell(wording.money(design.total_cost or 0), design.total_cost, note))
         if with_target:
             cells.append(badge("met", "good") if design.meets_target else badge("missed", "bad"))
