@@ -39,16 +39,17 @@ def shares_table(
         pieces = (piece.format(kinds.index(k), 100 * amounts[k] / max(sums)) for k in used if amounts.get(k))
         return Markup('<span class="bar">{}</span>').format(Markup().join(pieces))
 
+    fine = 1 if len(parts) < 10 else 10  # steps to a percent: many small shares need a decimal
     rows, by_kind = [], dict.fromkeys(used, 0)
     for (name, amounts), exact, count, percent in zip(
-        parts, sums, apportioned(steps, sums), apportioned(100, sums), strict=True
+        parts, sums, apportioned(steps, sums), apportioned(100 * fine, sums), strict=True
     ):
         counts = dict(zip(used, apportioned(count, [amounts.get(kind, 0.0) for kind in used]), strict=True))
         by_kind = {kind: by_kind[kind] + counts[kind] for kind in used}
         cells: list[str | Cell] = [shown(counts[kind], amounts.get(kind, 0.0)) for kind in columns]
         cells += [
             Markup("<b>{}</b>").format(shown(count, exact) or "0"),
-            f"{percent}%" if percent or not exact else "< 1%",
+            f"{percent / fine:.{fine // 10}f}%" if percent or not exact else f"< {1 / fine:g}%",
         ]
         rows.append(Row([words.clipped(name), bar(amounts), *cells]))
     rows.append(

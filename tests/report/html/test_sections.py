@@ -174,3 +174,9 @@ def test_a_very_large_result_stays_under_two_megabytes(tiers, changing):
     ranking = part(page, "ranking")
     assert "The chosen design" in ranking and "ranking.csv has all 20,000" in ranking
     assert f">{min(design.cost for design in result.ranking):,.0f}<" in ranking
+
+
+def test_the_shares_of_many_tiers_have_a_decimal():
+    tiers = {f"tier{number}": {"node": "vm", "active": 1, "spares": 0} for number in range(16)}
+    page = report_page(solved_spec({"requirements": {"availability": "50%"}, "nodes": VM, "tiers": tiers}))
+    assert {row[-1] for row in rows(part(page, "money"))} == {"6.2%", "6.3%", "100%"}
