@@ -2,7 +2,7 @@
 
 from explorer import wording
 from explorer.report.recovery_words import chance_words
-from explorer.report.uncertainty import share_words
+from explorer.report.uncertainty import met_words
 from explorer.result.explanation import Check
 
 _CHECKED = {"max_corrupt": "corrupt requests", "job": "job time", "rto": "chance of RTO", "rpo": "chance of RPO"}
@@ -51,7 +51,7 @@ def _figures(check: Check) -> tuple[str, str]:
 
 def _usual(check: Check, value: float) -> str:
     if check.unit == "share" and not check.at_most:
-        return share_words(value) if check.requirement == "confidence" else chance_words(value)
+        return met_words(value) if check.requirement == "confidence" else chance_words(value)
     usual = {
         "unavailability": wording.availability,
         "money": wording.money,

@@ -92,6 +92,11 @@ def share_words(share: float) -> str:
     return f"{math.floor(share * scale + 1e-9) * 100 / scale:g}%"
 
 
+def met_words(share: float) -> str:
+    """The share of the search's own draws that a design meets: 100% only if it meets them all."""
+    return wording.percent(share) if share < 0.999 else share_words(share)
+
+
 def chance_words(chance: float, draws: int) -> str:
     """Never certain: the draws cannot show more than their number allows."""
     if chance in (0, 1):
@@ -128,7 +133,7 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
             yield "It was chosen for the medians. For a margin, set requirements.confidence to, say, 90%."
         return
     if result.best and found.search_chance is not None and found.search_draws:
-        share = f"{round(found.search_chance * found.search_draws):,} ({share_words(found.search_chance)})"
+        share = f"{round(found.search_chance * found.search_draws):,} ({met_words(found.search_chance)})"
         yield (
             f"It was chosen on {found.search_draws:,} other draws, of which it meets {share}; "
             f"{wording.percent(found.required, 9)} is required."
