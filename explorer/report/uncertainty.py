@@ -92,11 +92,25 @@ def share_words(share: float) -> str:
     return f"{math.floor(share * scale + 1e-9) * 100 / scale:g}%"
 
 
+def met_words(share: float) -> str:
+    """The share of the search's own draws that a design meets: 100% only if it meets them all."""
+    return wording.percent(share) if share < 0.999 else share_words(share)
+
+
 def chance_words(chance: float, draws: int) -> str:
     """Never certain: the draws cannot show more than their number allows."""
     if chance in (0, 1):
         return f"over {share_words(1 - 1 / draws)}" if chance else f"under {wording.percent(1 / draws, 1)}"
     return share_words(chance)
+
+
+def margin_words(result: Result, found: Confidence) -> tuple[str, str]:
+    """What the margin costs, and the unit. Within a budget it is paid for in downtime."""
+    if reading.by_budget(result) and result.best and found.median_design:
+        more_down = result.best.unavailability - found.median_design.unavailability
+        return (wording.downtime(more_down), "of downtime a year") if more_down > 0 else ("nothing", "")
+    cost = found.margin_cost or 0.0
+    return (wording.money(cost), f"{result.currency} a year") if cost > 0 else ("nothing", "")
 
 
 def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
@@ -119,20 +133,17 @@ def confidence_sentences(result: Result, found: Confidence) -> Iterator[str]:
             yield "It was chosen for the medians. For a margin, set requirements.confidence to, say, 90%."
         return
     if result.best and found.search_chance is not None and found.search_draws:
-        share = f"{round(found.search_chance * found.search_draws):,} ({wording.percent(found.search_chance)})"
+        share = f"{round(found.search_chance * found.search_draws):,} ({met_words(found.search_chance)})"
         yield (
             f"It was chosen on {found.search_draws:,} other draws, of which it meets {share}; "
-            f"{wording.percent(found.required, 4)} is required."
+            f"{wording.percent(found.required, 9)} is required."
         )
     if result.best and found.median_design and found.median_chance is not None and found.margin_cost is not None:
         if not (changes := words.change_words(found.median_design, result.best)) and not found.margin_cost:
             yield "The margin costs nothing: it is also the best design for the medians."
             return
-        cost = f"{wording.money(found.margin_cost)} {result.currency} a year" if found.margin_cost > 0 else "nothing"
-        more_down = result.best.unavailability - found.median_design.unavailability
-        if reading.by_budget(result) and more_down > 0:
-            cost = f"{wording.downtime(more_down)} of downtime a year"
-        elif found.margin_cost > 0 and found.median_design.cost:
+        cost = " ".join(margin_words(result, found)).strip()
+        if found.margin_cost > 0 and found.median_design.cost and not reading.by_budget(result):
             cost += f" (+{wording.percent(found.margin_cost / found.median_design.cost, 2)})"
         yield (
             f"The margin costs {cost}. The best design for the medians{f' ({changes})' if changes else ''} costs "

@@ -1,12 +1,13 @@
 """Designs and results in words, the same in the terminal, the page and the spreadsheet."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 from explorer import wording
-from explorer.report.reading import SLACK, by_budget
+from explorer.report.reading import SLACK, by_budget, wanted
 from explorer.result.design import Design, TierDesign
-from explorer.result.explanation import Cause, Check, Expense
+from explorer.result.explanation import Cause, Expense
 from explorer.result.result import Result
 
 CAUSES: dict[Cause, str] = {
@@ -24,13 +25,6 @@ EXPENSES: dict[Expense, str] = {
     "calls": "calls and visits",
     "service": "managed service",
     "storage": "checkpoint storage",
-}
-_REQUIREMENTS = {
-    "max_corrupt": "corrupt requests",
-    "limits": "",
-    "job": "job time",
-    "rto": "chance of RTO",
-    "rpo": "chance of RPO",
 }
 
 
@@ -95,29 +89,6 @@ def change_words(design: Design, chosen: Design, most: int = 3) -> str:
     return "; ".join(parts[:most]) + rest
 
 
-def requirement_words(key: str) -> str:
-    """A key of `requirements` as a reader would say it."""
-    return _REQUIREMENTS.get(key) or key
-
-
-def check_words(check: Check, currency: str) -> tuple[str, str, str]:
-    """A requirement's name, what is wanted and what is reached."""
-
-    def show(value: float) -> str:
-        if check.unit == "unavailability":
-            return f"{wording.availability(value)} ({wording.downtime(value)}/yr)"
-        if check.unit == "money":
-            return f"{wording.money(value)} {currency}/yr"
-        if check.unit == "hours":
-            return wording.duration(value)
-        return wording.percent(value) if check.unit == "share" else wording.number(value, 4)
-
-    name = _REQUIREMENTS.get(check.requirement, check.requirement) or str(check.subject)
-    sign = "≤" if check.at_most and check.unit != "unavailability" else "≥"
-    where = f" ({check.subject})" if check.subject and check.requirement != "limits" else ""
-    return name, f"{sign} {show(check.wanted)}", show(check.reached) + where
-
-
 def status_words(result: Result) -> str:
     """What kind of answer this is, and how far it is proven."""
     budget = by_budget(result)
@@ -127,10 +98,34 @@ def status_words(result: Result) -> str:
         return "The most available design within the budget, proven" if budget else "The cheapest design, proven"
     if result.best is None:
         return "No design found; one may still exist"
-    if result.gap is None or result.gap > 0.995:
+    if result.gap is None or result.gap > 0.99:
         return "The best design found, not proven"
-    gap = f"{wording.percent(result.gap, 2)} lower in {'downtime' if budget else 'cost'}"
-    return f"The best design found, not proven: the optimum is at most {gap}"
+    return f"The best design found, not proven: {gap_words(result.gap, budget=budget)}"
+
+
+def gap_words(gap: float, *, budget: bool) -> str:
+    if not gap:
+        return f"a bound shows that none {'is down' if budget else 'costs'} less"
+    return f"the optimum is at most {at_most(gap)} lower in {'downtime' if budget else 'cost'}"
+
+
+def at_most(share: float) -> str:
+    """A percentage of two digits, rounded up so that it is still a bound."""
+    step = 10.0 ** (math.floor(math.log10(share)) - 1) if share > 1e-100 else 1e-101
+    return wording.percent(math.ceil(share / step - 1e-9) * step, 2)
+
+
+def none_found(result: Result) -> str:
+    """The front ends at the budget, if there is one."""
+    return "none found" if wanted(result, "budget") is None else "none found within the budget"
+
+
+def margin_note(result: Result) -> str:
+    """Why a ranked design can miss a target that its figures reach."""
+    if not result.confidence or not (required := result.confidence.required):
+        return ""
+    share = wording.percent(required, 9)
+    return f"A design counts as met only if it holds in {share} of the draws."
 
 
 def signed(amount: float) -> str:

@@ -6,7 +6,7 @@ from pydantic import PlainValidator, ValidationInfo
 
 from explorer.errors import quoted
 from explorer.measure.spelling import plain
-from explorer.spec import limits, units
+from explorer.spec import limits
 from explorer.spec import values as v
 from explorer.spec.measured import CELLS, Cells, conditions_of, once, path_of, record
 from explorer.wording import YEAR, counted
@@ -102,16 +102,15 @@ def _listed(value: dict[str, Any], info: ValidationInfo, family: bool) -> float:
 
 
 def _one(value: object, info: ValidationInfo, family: bool = False) -> float:
-    return _listed(value, info, family) if isinstance(value, dict) and value else units.per_year(value)
+    return _listed(value, info, family) if isinstance(value, dict) and value else v.per_year(value, info)
 
 
 def _by_deployment(value: object, info: ValidationInfo, family: bool) -> float | dict[str, float]:
-    def one(deployment: str, price: object) -> float:
-        v.known_name("deployments", "deployment", deployment, v.context_of(info))
-        return _one(price, info, family)
+    def one(deployment: str, price: object) -> tuple[str, float]:
+        return v.known_name("deployments", "deployment", deployment, v.context_of(info)), _one(price, info, family)
 
     if isinstance(value, dict) and value and not set(value) & set(WORDS):
-        return v.collect(value, one)
+        return dict(v.collect(value, one).values())
     return _one(value, info, family)
 
 

@@ -101,7 +101,8 @@ def _stack(value: object, info: ValidationInfo) -> tuple[tuple[str, float], ...]
         if len(pairs) != 1:
             raise ValueError("give one component in each entry, such as [machine: 30s, linux: 2min].")
         name = v.known_name("components", "component", next(iter(pairs)), v.context_of(info))
-        return name, v.collect(pairs, lambda _, time: v.uncertain(v.units.hours)(time))[name]
+        (startup,) = v.collect(pairs, lambda _, time: v.uncertain(v.units.hours)(time)).values()
+        return name, startup
 
     return tuple(v.collect(dict(enumerate(value)), layer).values())
 
@@ -316,7 +317,7 @@ class Spec(Section):
     example = "the starter spec that `explore init` writes"
     version: Annotated[Literal[1], PlainValidator(_version), v.schema("1", {"const": 1})] = key(1, "The format.")
     name: v.Text | None = key(None, "The title of the reports.")
-    currency: v.Text = key("USD", "A label for all prices; nothing is converted. Default USD.")
+    currency: v.Text = key("USD", "A label that prices may carry. Nothing is converted. Default USD.")
     requirements: Requirements = key(REQUIRED, "What the design must achieve.")
     downtime_cost: v.Yearly | None = key(None, "What an outage costs, such as `5000/h`; ranks by total cost too.")
     components: Annotated[dict[str, Component], _reserved("hot", "cold")] = key({}, "The parts of nodes, by name.")

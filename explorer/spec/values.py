@@ -1,6 +1,7 @@
 """The kinds of value in a spec: how each is read, and how an editor checks it."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, With
 from pydantic_core import InitErrorDetails, PydanticCustomError, ValidationError
 
 from explorer.errors import quoted, suggestion
-from explorer.spec import limits, units
+from explorer.spec import currencies, limits, units
 
 T = TypeVar("T")
 
@@ -185,9 +186,13 @@ def texts(value: object) -> tuple[str, ...]:
 
 
 def known_name(section: str, what: str, name: object, context: Context) -> str:
+    """The name as its section spells it: an accent may be one character in one place and two in another."""
     if text(name) not in context.names[section]:
+        choices = context.names[section] if context.unknown_names < limits.SUGGESTIONS else []
+        composed = unicodedata.normalize("NFC", str(name))
+        if alike := [own for own in choices if unicodedata.normalize("NFC", own) == composed]:
+            return alike[0]
         context.unknown_names += 1
-        choices = context.names[section] if context.unknown_names <= limits.SUGGESTIONS else []
         remedy = suggestion(str(name), choices) or f"Define it under {section}."
         raise ValueError(f'unknown {what} "{quoted(name)}". {remedy}')
     if section == "repair_policies" and name == "none" and not context.has_horizon:
@@ -213,6 +218,23 @@ def names(section: str, what: str) -> PlainValidator:
 def context_of(info: ValidationInfo) -> Context:
     assert isinstance(info.context, Context), "specs are read with explorer.load"
     return info.context
+
+
+def _priced(read: Callable[[Any], float], value: object, info: ValidationInfo) -> float:
+    """Read money, which may carry the spec's currency."""
+    context = context_of(info)
+    amount = read(value := currencies.without_label(value, context.currency))
+    if amount and (warning := currencies.mismatch(value, context.currency)):
+        context.notes.append(warning)
+    return amount
+
+
+def _once(value: object, info: ValidationInfo) -> float:
+    return _priced(units.money, value, info)
+
+
+def per_year(value: object, info: ValidationInfo) -> float:
+    return _priced(units.per_year, value, info)
 
 
 def _flag(value: object) -> bool:
@@ -307,8 +329,8 @@ Period = Annotated[float, PlainValidator(uncertain(positive(units.hours))), sche
 Deadline = Annotated[float, PlainValidator(positive(units.hours)), schema("time", WITH_UNIT)]
 TimeSpan = Annotated[Span, PlainValidator(_span), schema("time or time range", WITH_UNIT)]
 Rate = Annotated[float, PlainValidator(uncertain(units.per_hour)), schema("rate", or_uncertain(PER_TIME))]
-Money = Annotated[float, PlainValidator(units.money), schema("money", NUMBER, {"type": "string"})]
-Yearly = Annotated[float, PlainValidator(units.per_year), schema("money per time", PER_TIME)]
+Money = Annotated[float, PlainValidator(_once), schema("money", NUMBER, {"type": "string"})]
+Yearly = Annotated[float, PlainValidator(per_year), schema("money per time", PER_TIME)]
 Share = Annotated[float, PlainValidator(units.share), schema("share", SHARE)]
 PositiveShare = Annotated[float, PlainValidator(positive(units.share)), schema("share", SHARE)]
 Unavailability = Annotated[float, PlainValidator(units.unavailability), schema("share or nines", SHARE)]

@@ -66,7 +66,7 @@ def test_a_near_miss_is_pointed_out():
 
 def test_a_budget_without_a_target():
     result = plain(budget="2500/yr")
-    assert "no design within the budget is down less" in report_page(result)
+    assert "no design meets the requirements within the budget and is down less" in report_page(result)
     assert "99.99% 4 nines 52.6 min 2,000 +0 The chosen design" in text(part(report_page(result), "nines"))
     assert [(rule.x, rule.y) for rule in main_chart(result).rules] == [(None, 2500)]
 
@@ -174,3 +174,9 @@ def test_a_very_large_result_stays_under_two_megabytes(tiers, changing):
     ranking = part(page, "ranking")
     assert "The chosen design" in ranking and "ranking.csv has all 20,000" in ranking
     assert f">{min(design.cost for design in result.ranking):,.0f}<" in ranking
+
+
+def test_the_shares_of_many_tiers_have_a_decimal():
+    tiers = {f"tier{number}": {"node": "vm", "active": 1, "spares": 0} for number in range(16)}
+    page = report_page(solved_spec({"requirements": {"availability": "50%"}, "nodes": VM, "tiers": tiers}))
+    assert {row[-1] for row in rows(part(page, "money"))} == {"6.2%", "6.3%", "100%"}

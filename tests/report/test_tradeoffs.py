@@ -1,0 +1,132 @@
+"""What the terminal and the page say of the designs around the chosen one."""
+
+import html
+import re
+from dataclasses import replace
+
+import pytest
+
+from explorer import explore
+from explorer.report.html.report import report_page
+from explorer.report.terminal.summary import show_result
+from explorer.report.terminal.uncertainty import show_sensitivity
+from tests.sample_results import CASES
+
+VM = {"cost": "1000/yr", "mtbf": "99h", "mttr": "1h"}  # up 99% of the time: each node adds two nines
+
+
+def service(requirements, node=None, **more):
+    tiers = {"web": {"node": "vm", "spares": 0}}
+    return {"requirements": requirements, "nodes": {"vm": VM | (node or {})}, "tiers": tiers, **more}
+
+
+@pytest.fixture
+def said(capsys):
+    """The words of the terminal and of the page."""
+
+    def both(result):
+        show_result(result)
+        page = re.sub("<[^>]+>", " ", re.sub(r"<(script|style).*?</\1>", "", report_page(result), flags=re.S))
+        return " ".join(capsys.readouterr().out.split()), " ".join(html.unescape(page).split())
+
+    return both
+
+
+def test_the_lowest_total_may_lie_beyond_the_ranking(said):
+    """Downtime costs 8.76e10 a year: 4,876 in all with four nodes, 5,009 with five and 90,600 with three."""
+    result = explore(service({"availability": "99%"}, downtime_cost="1e7/h"))
+    assert max(design.cost for design in result.ranking) == 2000
+    terminal, page = said(result)
+    assert "the lowest total found is 4,876 USD a year: 4 × vm." in terminal
+    assert "4,876 USD a year, for a design that costs 4,000 and reaches 99.999999% (4 × vm)." in page
+
+
+def test_the_chosen_design_may_have_the_lowest_total(said):
+    terminal, page = said(explore(service({"availability": "99.99%"}, downtime_cost="100/h")))
+    assert "2,088 USD a year: this design." in terminal
+    assert "the chosen design is best, at 2,088 USD" in page
+
+
+def test_a_lowest_total_that_misses_the_target_says_so(said):
+    for words in said(explore(service({"availability": "8 nines"}, downtime_cost="1/h"))):
+        assert re.search("1,088 USD a year[^;]{,60}, which misses the target", words)
+
+
+def test_no_total_is_called_the_lowest_where_the_ranking_hides_the_price_of_downtime(said):
+    terminal, page = said(explore(service({"availability": "20 nines"}, downtime_cost="1/h")))
+    assert "lowest" not in terminal + page and "Total cost" in page
+
+
+def test_without_a_target_the_ranking_meets_none(said):
+    assert "distance what differs" in said(explore(service({"budget": "2500/yr"})))[0]
+
+
+def test_with_a_margin_the_ranking_says_why_a_design_misses(said):
+    result = explore(service({"availability": "99.99%", "confidence": "90%"}, {"mttr": {"low": "0.2h", "high": "4h"}}))
+    assert any(design.unavailability < 1e-4 and not design.meets_target for design in result.ranking)
+    assert all("only if it holds in 90% of the draws" in words for words in said(result))
+
+
+def test_the_price_of_a_nine_names_its_levels_and_the_budget(said):
+    terminal, _ = said(explore(service({"availability": "99.95%", "budget": "2500/yr"})))
+    assert "The cheapest design for 99.5% and for 99.995%." in terminal
+    assert "one nine less saves nothing" in terminal
+    assert "one nine more none found within the budget" in terminal
+
+
+@pytest.mark.parametrize("status", ["optimal", "best_found"])
+def test_a_stopped_search_claims_nothing_of_the_designs_that_it_missed(said, status):
+    (stopped,) = (w for w in explore(CASES / "core/three_tier_shop.yaml", time_limit=1e-6).warnings if "stopped" in w)
+    result = replace(explore(service({"availability": "99.99%"})), status=status, warnings=[stopped])
+    assert "aiming for 99.999% would add at most 1,000 USD" in said(result)[1]
+    terminal, page = said(replace(result, front=[result.best]))
+    assert "one nine less none cheaper found" in terminal
+    assert "there may be others" in page and "the cheapest design found for each" in page
+
+
+@pytest.mark.parametrize(
+    ("gap", "words"),
+    [(0.524, "at most 53% lower"), (0.25, "at most 25% lower"), (0.0, "a bound shows that none costs less")],
+)
+def test_a_gap_is_rounded_up_and_none_is_not_called_0_percent(said, gap, words):
+    result = replace(explore(service({"availability": "99.99%"})), status="best_found", gap=gap)
+    assert all(words in text for text in said(result))
+
+
+def test_within_a_budget_the_margin_is_paid_in_downtime(said):
+    result = explore(service({"budget": "2500/yr", "confidence": "90%"}, {"mttr": {"low": "0.5h", "high": "2h"}}))
+    median = replace(
+        result.best, cost=2400.0, unavailability=result.best.unavailability / 2, tiers=result.front[0].tiers
+    )
+    found = replace(result.confidence, median_design=median, margin_cost=-400.0)
+    terminal, page = said(replace(result, confidence=found))
+    assert terminal.count("The margin costs 26.3 min of downtime a year") == 1
+    assert page.count("The margin costs 26.3 min of downtime a year") == 2
+
+
+def test_lost_requests_are_told_of_the_chosen_nodes_only(said):
+    spec = service({"availability": "99%"})
+    spec["nodes"]["slow"] = VM | {"detect": "1min"}
+    assert all("these nodes have no" in words for words in said(explore(spec)))
+    spec["tiers"] = {"db": {"service": "hosted", "availability": "99.9%"}}
+    assert not any("requests" in words.lower() for words in said(explore(spec)))
+
+
+def test_a_job_loses_no_requests(said):
+    spec = service({"job": {"size": 10, "deadline": "20h"}}, {"detect": "1min"})
+    spec["tiers"]["web"] |= {"throughput": 1, "active": 1}
+    assert not any("requests" in words.lower() for words in said(explore(spec)))
+
+
+def test_a_small_share_is_not_0_and_no_downtime_has_no_cause(said):
+    spec = service({"availability": "99.9%"})
+    spec["tiers"] = {"dns": {"service": "hosted", "cost": "6/yr", "availability": "100%"}, **spec["tiers"]}
+    assert "dns 6 < 1% 0 s 0% web" in said(explore(spec))[0]
+
+
+def test_a_recovery_plan_alone_has_no_downtime_to_explain(capsys):
+    plan = {"images": 1, "image_size": "1GiB", "sites": {"oslo": {"rate": "1GiB/s"}}}
+    show_sensitivity(
+        explore({"requirements": {"rto": {"within": "1h", "probability": "90%"}}, "disaster_recovery": plan})
+    )
+    assert "no downtime to explain" in capsys.readouterr().out
