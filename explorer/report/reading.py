@@ -4,8 +4,6 @@ from explorer.result.design import Design, RankedDesign
 from explorer.result.result import Result
 
 SLACK = 1 + 1e-9
-_GAPS = ("the front may miss", "the front leaves", "for a full front")
-"""In the search's warnings about its front."""
 
 
 def wanted(result: Result, requirement: str) -> float | None:
@@ -31,7 +29,7 @@ def with_margin(result: Result) -> bool:
 
 def whole_front(result: Result) -> bool:
     """Whether the front's designs are known to be the cheapest. A search can be stopped after it proved the best."""
-    return result.status != "best_found" and not any(words in text for text in result.warnings for words in _GAPS)
+    return result.status != "best_found" and not result.front_has_gaps
 
 
 def same(design: Design, other: Design | None) -> bool:

@@ -28,6 +28,10 @@ class Result:
     target: float | None = None
     """The unavailability allowed."""
     horizon_hours: float | None = None
+    downtime_cost: float | None = None
+    """What a whole year down would cost."""
+    front_has_gaps: bool = False
+    """Whatever the status, the front may be more than 1 % from some design. A warning says why."""
     lower_bound: float | None = None
     """For `best_found`: the least that the optimum can cost or, with a budget and no target, be down."""
     gap: float | None = None

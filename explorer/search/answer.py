@@ -33,6 +33,7 @@ def blank(spec: Spec, status: Status) -> Result:
         currency=spec.currency,
         target=wants.target,
         horizon_hours=wants.horizon,
+        downtime_cost=spec.downtime_cost,
         inputs=spec._document.data,
         sources=[Source(**source._asdict()) for source in spec._context.sources],
     )
@@ -93,6 +94,7 @@ def answer(
             [d.meets(problem.goal) for d in ranked],
             problem.spec.downtime_cost,
         ),
+        front_has_gaps=found.front_has_gaps or not found.proven,
         lower_bound=None if found.proven else found.lower_bound,
         gap=gap,
         closest=describer.design(closest) if closest and not best else None,

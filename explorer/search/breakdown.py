@@ -17,6 +17,8 @@ from explorer.wording import YEAR
 
 GRACE = 1.0
 """Seconds that the chains may take once the search is stopped."""
+UNCOUNTED = 1e-6
+"""A tier whose outages are too rare to count is left out of the total if it has less than this share of downtime."""
 _CAUSES: dict[Cause, int] = {
     "failover": chain.FAILOVER,
     "restart": chain.RESTART,
@@ -59,7 +61,8 @@ def breakdown(describer: Describer, outcome: Outcome) -> Breakdown:
         )
         # An outage that begins while another tier is down is no new outage of the service.
         others_up = math.prod(1 - tier.unavailability for other, tier in own.items() if other != name)
-        outages += math.nan if per_hour is None else per_hour * others_up
+        if per_hour is not None or down > UNCOUNTED * summed:
+            outages += math.nan if per_hour is None else per_hour * others_up
         hours_down += part
     log_served = sum(math.log1p(-min(tier.requests_lost, 1 - 1e-16)) for tier in tiers.values())
     return Breakdown(

@@ -224,8 +224,9 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
         for i, v in enumerate(tier.variants)
         if v.offer is variant.offer and v[1:4] == variant[1:4] and v.kept is not None
     ]
+    all_needed = variant.offer.option.needed == "all"
     for key, larger in (
-        ("active", [choice._replace(active=choice.active + step) for step in steps]),
+        ("active", [choice._replace(active=choice.active + step) for step in steps if not all_needed]),
         ("spares", [TierChoice(i, choice.active, choice.spares + step) for step in steps for i in pooled[-1:]]),
     ):
         for design in larger:

@@ -294,3 +294,4 @@ def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> None:
         found.lower_bound = search.unproven
     if skipped := sum(int((pool.stage == TOO_LARGE).sum()) for pool in pools):
         found.notes.append(f"{skipped:,} tier designs have a chain too large to solve, and the front leaves them out.")
+    found.front_has_gaps = search.covered_within > 1.01 or skipped > 0

@@ -62,6 +62,7 @@ class Found:
     lower_bound: float | None = None
     """Where not proven: the least that the optimum can cost or, with no target, be down."""
     method: str = "exhaustive"
+    front_has_gaps: bool = False
     notes: list[str] = field(default_factory=list)
 
 

@@ -96,6 +96,7 @@ def _wind_up(problem: Problem, found: Found, pools: list[Pool]) -> None:
     attempt(problem, pools, Clock(GRACE), lambda: recombine(problem, found, thoroughly=False))
     attempt(problem, pools, Clock(GRACE / 3), lambda: tighten(problem, found, pools))
     settle(problem, found, pools)
+    found.front_has_gaps = True
     found.notes.append(f"{problem.clock.cause} stopped the search, so the front may miss designs.")
 
 

@@ -52,9 +52,9 @@ def test_a_lowest_total_that_misses_the_target_says_so(said):
         assert re.search("1,088 USD a year[^;]{,60}, which misses the target", words)
 
 
-def test_no_total_is_called_the_lowest_where_the_ranking_hides_the_price_of_downtime(said):
-    terminal, page = said(explore(service({"availability": "20 nines"}, downtime_cost="1/h")))
-    assert "lowest" not in terminal + page and "Total cost" in page
+def test_the_lowest_total_is_found_though_downtime_is_lost_in_the_totals_ranked(said):
+    for words in said(explore(service({"availability": "20 nines"}, downtime_cost="1/h"))):
+        assert "1,088 USD a year" in words
 
 
 def test_without_a_target_the_ranking_meets_none(said):
@@ -76,8 +76,8 @@ def test_the_price_of_a_nine_names_its_levels_and_the_budget(said):
 
 @pytest.mark.parametrize("status", ["optimal", "best_found"])
 def test_a_stopped_search_claims_nothing_of_the_designs_that_it_missed(said, status):
-    (stopped,) = (w for w in explore(CASES / "core/three_tier_shop.yaml", time_limit=1e-6).warnings if "stopped" in w)
-    result = replace(explore(service({"availability": "99.99%"})), status=status, warnings=[stopped])
+    assert explore(CASES / "core/three_tier_shop.yaml", time_limit=1e-6).front_has_gaps
+    result = replace(explore(service({"availability": "99.99%"})), status=status, front_has_gaps=True)
     assert "aiming for 99.999% would add at most 1,000 USD" in said(result)[1]
     terminal, page = said(replace(result, front=[result.best]))
     assert "one nine less none cheaper found" in terminal

@@ -80,3 +80,9 @@ def test_a_budget_is_not_spent_on_a_gain_too_small_to_compute():
     node = {"cost": "139/yr", "mtbf": "2460h", "failover": "0.0229h"}
     service = spec(node, {"needed": 3, "extra": 0, "spare_mode": "hot"}, deployments={"cloud": {"replace": "0.0528h"}})
     assert explore(service | {"requirements": {"budget": "2324/yr"}}).best.tiers["tier0"].spares <= 3
+
+
+def test_a_tier_that_is_next_to_never_down_leaves_the_outages_of_the_others_counted():
+    given = spec({"mtbf": "999h", "mttr": "1h"}, {"active": 1, "spares": 0}, target="99%")
+    given["tiers"]["safe"] = {"node": "vm", "active": 30, "spares": 0}
+    assert explore(given).breakdown.outages_per_year == pytest.approx(8.76)

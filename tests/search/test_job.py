@@ -246,3 +246,8 @@ def test_the_terminal_and_the_page_show_the_job(cli, tmp_path):
     assert status == 0
     assert all(heading in out for heading in ("Where the job's time goes", "The price of time", "cost and time"))
     assert "Cost against completion time" in (tmp_path / "report.html").read_text()
+
+
+def test_a_deadline_out_of_reach_also_names_the_budget_that_holds_the_closest_design_back():
+    (finding,) = explore(small({"deadline": "1h"}, wants={"budget": "500/yr"}, active="1..10")).diagnosis
+    assert "10 × vm" in finding.reason and "also misses the budget" in finding.reason

@@ -11,7 +11,7 @@ from explorer.result.explanation import Check, Finding
 from explorer.search.diagnosis import over_its_ceiling
 from explorer.search.jobs.describe import JobDescriber
 from explorer.search.jobs.search import JobOutcome, JobSearch, Question
-from explorer.search.problem import Goal
+from explorer.search.problem import TOLERANCE, Goal
 from explorer.search.rounding import time_words
 
 IN_EFFECT_NEVER = 100 * wording.YEAR
@@ -101,6 +101,11 @@ def _too_slow(describer: JobDescriber, fastest: JobOutcome, closest: JobOutcome,
         f"{never}the fastest design, with {active:,} × {own.offer.node}, takes {wording.duration(fastest.hours)}, and "
         f"the deadline is {wording.duration(deadline)}. {wording.percent(hours / fastest.hours, 2)} of that is {cause}."
     )
+    if closest.hours > fastest.hours * TOLERANCE and (over := _missed(describer, fastest)):
+        names = " and ".join(dict.fromkeys(check.requirement for check in over))
+        reason += (
+            f" That design also misses the {names}; the fastest that does not takes {wording.duration(closest.hours)}."
+        )
     remedies = [*[f"Allow more than {active:,} nodes: widen tiers.{tier.name}.active."] * widen, remedy]
     if closest.hours <= IN_EFFECT_NEVER:
         remedies.append(f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}.")

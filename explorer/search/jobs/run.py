@@ -77,6 +77,7 @@ def _answer(search: JobSearch, deadline: float, edges: list[Edges], settings: Se
         best=best and describer.design(best),
         front=list(map(describer.design, front)),
         ranking=_ranking(describer, ranked or _near(front, chosen, deadline), in_time),
+        front_has_gaps=not finished or bool((search.pool.stage == TOO_LARGE).any()),
         lower_bound=None if proven else tidy(least),
         gap=1 - least / best.design.cost if best and not proven else None,
         closest=closest and describer.design(closest),
