@@ -60,11 +60,7 @@ def covered(points: Points, by: Points, slack: Slack) -> Flags:
     if not len(by) or not len(points):
         return found
     if len(by.chances) > 1:
-        order = np.argsort(by.cost, kind="stable")
-        for first in range(0, len(by), 24):
-            rest = np.flatnonzero(~found & (points.cost * SAME >= by.cost[order[first]]))
-            found[rest] = _covers(by[order[first : first + 24]], points[rest], slack).any(axis=0)
-        return found
+        return _covered_with_zones(points, by[np.argsort(by.cost, kind="stable")], slack)
     allowed = points.total * slack.factor + slack.floor
     group = _groups(by)
     order = np.lexsort((by.cost, group))
@@ -72,6 +68,20 @@ def covered(points: Points, by: Points, slack: Slack) -> Flags:
         least = np.concatenate([[np.inf], np.minimum.accumulate(by.total[members])])
         within = least[np.searchsorted(by.cost[members], points.cost * SAME, side="right")] <= allowed
         found |= within & (by.side[members].max(axis=0) <= points.side * SAME).all(axis=1)
+    return found
+
+
+def _covered_with_zones(points: Points, by: Points, slack: Slack) -> Flags:
+    """`by` is in order of cost. Of those that cost no more, the one least often down settles nearly every point."""
+    total, affordable = by.total, np.searchsorted(by.cost, points.cost * SAME, side="right")
+    leader = np.maximum.accumulate(np.where(total <= np.minimum.accumulate(total), np.arange(len(by)), 0))
+    rival, allowed = leader[affordable - 1], points.total * slack.factor + slack.floor
+    possible = (affordable > 0) & (total[rival] <= allowed)
+    found = possible & (by.side[rival] <= points.side * SAME).all(axis=1)
+    found[found] = _no_worse(by.down[rival[found]], points.down[found], by.chances, slack)
+    for first in range(0, len(by), 24):
+        rest = np.flatnonzero(possible & ~found & (affordable > first) & (allowed >= total[first : first + 24].min()))
+        found[rest] = _covers(by[first : first + 24], points[rest], slack).any(axis=0)
     return found
 
 
