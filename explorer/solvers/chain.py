@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.solvers.levels import average_rewards
+from explorer.solvers import blocks, levels
 from explorer.solvers.states import ChainTooLargeError, likely_states
 from explorer.solvers.tiers import Flags, Floats, Tiers
 from explorer.solvers.transitions import Events, Situation
@@ -19,6 +19,7 @@ RELATIVE_ABOVE = 1e-9
 """Below this unavailability the promised error is absolute, 1e-15."""
 CUT_ALLOWED = 3e-7  # outage time that leaving states out may cut away, relative to the unavailability
 TIERS_AT_ONCE = 256
+WIDE, WIDE_OVER_A_HORIZON = 130, 30  # states in a level, from which a chain with visits is quicker solved in blocks
 
 Rewards = Callable[[Tiers, Situation, Flags], list[Floats]]
 
@@ -76,22 +77,31 @@ def average(
     tiers: Tiers, cutoff: Floats, horizon: float | None, rewards: Rewards, checkpoint: Callable[[], None]
 ) -> Floats:
     """Mean `rewards` of each tier's chain of likely states, and in a last column the outage time cut away."""
-    by_visit = tiers["call_after"] > 0
-    mixed = by_visit.any() and not by_visit.all()
-    if len(tiers) <= TIERS_AT_ONCE and not mixed:
+    first = tiers["call_after"] > 0  # tiers that are solved in different ways go in different batches
+    if len(tiers) <= TIERS_AT_ONCE and _alike(first):
         try:
             arranged, swapped = _longer_queue_first(tiers)
-            events = Events(arranged, likely_states(arranged, cutoff, horizon), horizon)
-            columns = [*rewards(arranged, events.situation, swapped), events.situation.cut]
-            return average_rewards(events.chains(columns), horizon, checkpoint)
+            states = likely_states(arranged, cutoff, horizon)
+            first &= (tiers["rate_h"] > 0) & (states.widest >= (WIDE_OVER_A_HORIZON if horizon else WIDE))
+            if _alike(first):
+                events = Events(arranged, states, horizon)
+                chains = events.chains([*rewards(arranged, events.situation, swapped), events.situation.cut])
+                if first[0]:
+                    return blocks.average_rewards(chains, 2 * events.phase + events.dead, horizon, checkpoint)
+                return levels.average_rewards(chains, horizon, checkpoint)
         except ChainTooLargeError:
             if len(tiers) == 1:
                 raise
-    first = by_visit if mixed else np.arange(len(tiers)) < len(tiers) // 2
+    if _alike(first):
+        first = np.arange(len(tiers)) < len(tiers) // 2
     parts = [average(tiers[part], cutoff[part], horizon, rewards, checkpoint) for part in (first, ~first)]
     found = np.empty((len(tiers), parts[0].shape[1]))
     found[first], found[~first] = parts
     return found
+
+
+def _alike(flags: Flags) -> bool:
+    return bool(flags.all() or not flags.any())
 
 
 def _longer_queue_first(tiers: Tiers) -> tuple[Tiers, Flags]:

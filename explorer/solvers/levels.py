@@ -200,7 +200,7 @@ def _eliminate(levels: list[_Level], start: Counts, z: Numbers, checkpoint: Call
         within[...] = rates[..., exits:own]
         if upper is not None:
             count = len(upper[0])
-            gained = _stay(rates[:count, ..., own:], upper[0], upper[1]) @ upper[2]
+            gained = stay(rates[:count, ..., own:], upper[0], upper[1]) @ upper[2]
             returns = levels[height + 1].home
             within[:count] += gained[..., : level.width]
             carried[:count, ..., exits - returns :] += gained[..., level.width :]
@@ -215,11 +215,11 @@ def _eliminate(levels: list[_Level], start: Counts, z: Numbers, checkpoint: Call
     assert upper is not None
     entry = np.zeros((len(start), 1, 1, levels[0].width))
     entry[seats, 0, 0, start] = 1.0
-    totals = (_stay(entry, upper[0], upper[1]) @ upper[2])[:, :, 0]
+    totals = (stay(entry, upper[0], upper[1]) @ upper[2])[:, :, 0]
     return totals[..., 1:] / totals[..., :1]
 
 
-def _stay(entries: Floats, within: Numbers, leak: Numbers) -> Numbers:
+def stay(entries: Floats, within: Numbers, leak: Numbers) -> Numbers:
     """Time spent in each state of a level, per unit of time in a state that enters it at the rates `entries`."""
     width = within.shape[-1]
     if width == 1:
@@ -230,8 +230,8 @@ def _stay(entries: Floats, within: Numbers, leak: Numbers) -> Numbers:
     # Padding has no way out. Where the leak is lost in rounding, a few more ulps keep the last pivot from being 0.
     diagonal[...] = np.where(outflow == 0, 1, outflow) * -(1 + 1e-15)
     # Transposed, the matrix is dominant by columns, so LAPACK swaps no rows and every term keeps one sign.
-    stay = np.linalg.solve(within.swapaxes(-1, -2), entries.swapaxes(-1, -2)).swapaxes(-1, -2)
+    hours = np.linalg.solve(within.swapaxes(-1, -2), entries.swapaxes(-1, -2)).swapaxes(-1, -2)
     # What enters must leave. Scaling to that restores the digits that the last pivot may have lost, and the sign.
-    leaves = stay @ leak[..., None]
-    stay *= entries.sum(axis=-1, keepdims=True) / np.where(leaves == 0, 1, leaves)
-    return stay
+    leaves = hours @ leak[..., None]
+    hours *= entries.sum(axis=-1, keepdims=True) / np.where(leaves == 0, 1, leaves)
+    return hours

@@ -29,6 +29,8 @@ class States:
     r: Counts
     f: Counts
     likelihood: Floats
+    widest: Counts
+    """Per tier, about how many states its largest level has once the crew's phases are added."""
     branches: tuple[tuple[Counts, Counts], ...]
     """For h, a, r and f in turn: per branch of the coordinates before it, the first index and the largest value."""
 
@@ -75,11 +77,13 @@ def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None, last_star
     parent, f = _children(counts_f)
     owner, h, a, r = owner[parent], h[parent], a[parent], r[parent]
     crew_states = np.where(tiers["call_after"] > 0, np.where(tiers["healed"] > 0, 6, 3), 1)
-    if np.bincount((np.cumsum(counts_h) - counts_h)[owner] + h, crew_states[owner]).max() > MOST_IN_A_LEVEL:
+    ground = np.cumsum(counts_h) - counts_h
+    widest = np.maximum.reduceat(np.bincount(ground[owner] + h), ground) * crew_states
+    if widest.max() > MOST_IN_A_LEVEL:
         raise ChainTooLargeError(f"more than {MOST_IN_A_LEVEL:,} states with the same number of nodes in repair")
     likelihood = likelihood[parent] + _log_weight(usual[parent], f)
     branches = tuple((np.cumsum(counts) - counts, counts - 1) for counts in (counts_h, counts_a, counts_r, counts_f))
-    return States(owner, h, a, r, f, likelihood, branches)
+    return States(owner, h, a, r, f, likelihood, widest, branches)
 
 
 def _away_for_repair(

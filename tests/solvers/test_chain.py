@@ -49,6 +49,17 @@ def test_equals_the_plain_chain(shape, horizon, count):
     assert found[:, chain.FAILOVER : chain.OUTAGES].sum(axis=1) == promised(plain[:, 0], horizon)
 
 
+@pytest.mark.parametrize(("horizon", "count"), [(None, 80), (YEAR, 12), (5, 12)])
+def test_a_chain_solved_in_blocks_equals_the_plain_chain(horizon, count, monkeypatch):
+    monkeypatch.setattr(chain, "WIDE", 0)
+    monkeypatch.setattr(chain, "WIDE_OVER_A_HORIZON", 0)
+    rng = random.Random(9)
+    tiers = [random_tier(rng, visit=True, most_active=2 if horizon else 3, most_spares=2) for _ in range(count)]
+    plain = np.array([plain_chain.solve(horizon, **tier) for tier in tiers])
+    found = chain.solve_chains(as_array(tiers), np.full(count, 0.1), horizon, relative_above=1e-30)
+    assert found == pytest.approx(plain[:, :3], rel=1e-6, abs=1e-12 if horizon else 0)
+
+
 def test_closed_forms_are_exact_where_they_claim_to_be():
     rng = random.Random(3)
     tiers = [tier for tier in (random_tier(rng) for _ in range(400)) if birth_death.is_exact(as_array([tier]))[0]]
