@@ -22,6 +22,7 @@ FAMILIES = {
     "large, slack": ({"most_active": 400, "most_spares": 4, "slack": (1, 3)}, None, 3000, 60),
     "visits": ({"most_active": 4, "most_spares": 3, "visit": True}, None, 3000, 100),
     "wide, visits": ({"most_active": 14, "most_spares": 3, "visit": True}, None, 200, 3),
+    "late calls": ({"most_active": 6, "most_spares": 5, "visit": True, "late": True}, None, 2000, 50),
     "horizon": ({"most_active": 4, "most_spares": 3}, 720.0, 1000, 40),
     "no repair": ({"most_active": 5, "most_spares": 4, "repair": False}, 720.0, 1000, 40),
     "visits, horizon": ({"most_active": 3, "most_spares": 2, "visit": True}, 720.0, 500, 30),

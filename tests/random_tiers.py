@@ -11,7 +11,8 @@ def between(rng, low, high):
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
-def random_tier(rng, most_active=5, most_spares=3, visit=False, repair=True, slack=(0, 12)):
+def random_tier(rng, most_active=5, most_spares=3, visit=False, repair=True, slack=(0, 12), late=False):
+    """A `late` call comes when the tier is nearly down, and the crew is so quick that the wait for it matters most."""
     harsh = rng.random() < 0.5
     active, spares = rng.randint(1, most_active), rng.randint(0, most_spares)
 
@@ -39,6 +40,11 @@ def random_tier(rng, most_active=5, most_spares=3, visit=False, repair=True, sla
             tier |= {"preventive_rate": 1 / between(rng, 100, 1e4), "preventive_takes": hours(1)}
         if rng.random() < 0.5:
             tier |= {"healed": rng.uniform(0.1, 0.99), "monitor_rate": rate(0.8)}
+    if late:
+        tier |= {"call_after": max(1, active + spares - tier["needed"] + 1 - rng.choice([0, 0, 1, 2]))}
+        tier |= {phase: tier[phase] * rng.choice([0, 1e-3, 1e-2]) for phase in ("notice", "travel", "work")}
+        tier |= {"rate_r": tier["rate_h"] * between(rng, 0.3, 100), "rate_a": 0.0, "idle_a": 0.0}
+        tier |= {"time_r": between(rng, 1e-5, 1e-2) / tier["rate_r"], "time_f": tier.get("time_f", 0) / 100}
     return tier
 
 

@@ -50,12 +50,19 @@ class Reach(NamedTuple):
         """For ranges of one design each."""
         return cls(tiers["active"], tiers["active"] - tiers["needed"], tiers["spares"])
 
+    def at(self, rows: Counts | Flags) -> "Reach":
+        return Reach(*(counts[rows] for counts in self))
+
+    def equals(self, tiers: Tiers) -> Flags:
+        """Which ranges, from these smallest designs, hold one design."""
+        return (self.active == tiers["active"]) & (self.spares == tiers["spares"])
+
 
 def lower_bounds(
     tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None] = lambda: None
 ) -> tuple[Floats, Floats, Floats]:
     """The least unavailability, calls per hour and preventive visits per hour of any design in each range."""
-    active, slack, spares = largest
+    _, slack, spares = largest
     by_visit = tiers["call_after"] > 0
     down, calls, visits = np.zeros((3, len(tiers)))
     repaired = ~by_visit & np.isfinite(tiers["time_h"])
@@ -83,15 +90,13 @@ def lower_bounds(
     rows = np.flatnonzero(reducible & (by_visit | bool(horizon)) & (tiers["rate_h"] > 0))
     slow, call_outs = np.zeros(len(tiers)), _least_call_outs(tiers, horizon)
     if len(rows):
-        slow[rows] = _slow_chain(tiers[rows], slack[rows], spares[rows], horizon, checkpoint)
-    single = (active == tiers["active"]) & (spares == tiers["spares"])
-    if len(rows := np.flatnonzero(single & by_visit & calls_in_time & (tiers["rate_h"] > 0))):
+        slow[rows] = _slow_chain(tiers[rows], largest.at(rows), horizon, checkpoint)
+    if len(rows := np.flatnonzero(largest.equals(tiers) & by_visit & calls_in_time & (tiers["rate_h"] > 0))):
         call_outs[rows] = np.maximum(call_outs[rows], _calls(tiers[rows], horizon, checkpoint))
     calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
     closed, rows = np.zeros(len(tiers)), np.flatnonzero(tiers["preventive_rate"])
     if len(rows):
-        own = Reach(active[rows], slack[rows], spares[rows])
-        visits[rows], closed[rows] = _least_visits(tiers[rows], own, single[rows], horizon, checkpoint).T * keep[rows]
+        visits[rows], closed[rows] = _least_visits(tiers[rows], largest.at(rows), horizon, checkpoint).T * keep[rows]
     down = np.maximum(down * settled, closed + brief * slow - (SERIES_ERROR if horizon else 0))
     return np.maximum(_lowered(down, keep), floor), calls, visits
 
@@ -157,14 +162,12 @@ def _least_call_outs(tiers: Tiers, horizon: float | None) -> Floats:
     return np.maximum(1 / (counting + pause + visit_hours(tiers)) - (1 / horizon if horizon else 1e-30), 0)
 
 
-def _least_visits(
-    tiers: Tiers, largest: Reach, single: Flags, horizon: float | None, checkpoint: Callable[[], None]
-) -> Floats:
+def _least_visits(tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
     """Preventive visits per hour and their share of the time, if calls are open as often as they can be."""
     busiest = tiers.copy()
     busiest["active"], busiest["spares"] = largest.active, largest.spares
     soonest = np.minimum(tiers["call_after"], tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
-    busiest["call_after"] = np.where(single, tiers["call_after"], soonest)
+    busiest["call_after"] = np.where(largest.equals(tiers), tiers["call_after"], soonest)
     return cycles.calls_and_visits(busiest, horizon, checkpoint)[:, 1:]
 
 
@@ -197,27 +200,55 @@ def _slowed(tiers: Tiers, slack: Counts, spares: Counts, failures: Counts, horiz
     reduced = np.zeros(len(tiers), _REDUCED)
     for name in ("active", "needed", "spares", "time_h", "crews", *VISIT_FIELDS):
         reduced[name] = tiers[name]
-    reduced["rate_h"], reduced["idle_h"] = tiers["rate_h"] * exposed, tiers["idle_h"] * exposed
+    for name in ("rate_h", "idle_h", "monitor_rate"):  # the monitor too, or it would be dead at more of the failures
+        reduced[name] = tiers[name] * exposed
     reduced["slack"], reduced["most_spares"] = slack, spares
     # A failure that finds the pool empty starts no failover until a node returns, and with slack the tier is still up.
     reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
     return reduced
 
 
-def _slow_chain(
-    tiers: Tiers, slack: Counts, spares: Counts, horizon: float | None, checkpoint: Callable[[], None]
-) -> Floats:
+def _slow_chain(tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
     """Downtime of the chain in h and the crew's phase alone, with restarts and failovers as a binomial."""
+    _, slack, spares = largest
     fatal = slack + spares + 1
     reduced = _slowed(tiers, slack, spares, fatal, horizon)
     found, by_visit, lasting = np.zeros(len(tiers)), tiers["call_after"] > 0, is_unrepaired(tiers)
     if len(part := reduced[by_visit]):
-        found[by_visit] = cycles.down_share(part, _down_given_away(part), fatal[by_visit], horizon, checkpoint)
+        # In the long run, slowing all steps alike leaves their shares of the wait as they are.
+        fastest = tiers[by_visit] if horizon else part
+        down = _down_before_the_call(part, fastest, largest.at(by_visit))
+        found[by_visit] = cycles.down_share(part, down, fatal[by_visit], horizon, checkpoint)
     if len(part := reduced[lasting]) and horizon:
         found[lasting] = attrition.down_share(part, part["odds"], slack[lasting], spares[lasting], horizon, checkpoint)
     if len(part := reduced[~by_visit & ~lasting]):
         found[~by_visit & ~lasting] = average(part, np.full(len(part), 1e-18), horizon, _down, checkpoint)[:, 0]
     return found
+
+
+def _down_before_the_call(reduced: Tiers, fastest: Tiers, largest: Reach) -> birth_death.DownGivenAway:
+    """`_down_given_away`, counting no more of each wait for the next failure than the largest design would spend.
+
+    Where failures are counted up to a call, failing less often means staying short of nodes for longer.
+    """
+    down, healed = _down_given_away(reduced), reduced["healed"] * ~largest.equals(reduced)
+    always = down(np.arange(len(reduced)), 0)
+    slow = np.stack([reduced["active"], reduced["spares"], reduced["rate_h"] * (1 - healed), reduced["idle_h"]])
+    fast = np.stack([largest.active, largest.spares, fastest["rate_h"], fastest["idle_h"]])
+    call_after = reduced["call_after"].copy()
+
+    def weighted(rows: Counts, away: Counts | int) -> Floats:
+        found = down(rows, away)
+        if len(waits := np.flatnonzero((found > always[rows]) & (away < call_after[rows]))):
+            own, lost = rows[waits], np.broadcast_to(away, len(rows))[waits]
+            least, most = (
+                filled_slots(active, spares, lost) * rate + np.maximum(spares - lost, 0) * idle
+                for active, spares, rate, idle in (slow[:, own], fast[:, own])
+            )
+            found[waits] = always[own] + (found[waits] - always[own]) * least / most
+        return found
+
+    return weighted
 
 
 def _down_given_away(reduced: Tiers) -> birth_death.DownGivenAway:

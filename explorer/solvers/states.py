@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.solvers.laplace import DAMPING
-from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots, spread, visit_hours
+from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots, longest_visit, spread, visit_hours
 
 MOST_STATES = 1_500_000
 MOST_IN_A_LEVEL = 3_000
@@ -100,7 +100,7 @@ def _away_for_repair(
         with np.errstate(divide="ignore", invalid="ignore"):
             odds = failures * column["time_h"] / np.minimum(h + 1, column["crews"])
             if tiers["call_after"].any():
-                during_visit = np.where(h < column["call_after"], 1, 1 / (1 + 1 / (failures * visit_hours(column))))
+                during_visit = np.where(h < column["call_after"], 1, 1 / (1 + 1 / (failures * longest_visit(column))))
                 odds = np.where(column["call_after"] > 0, during_visit, odds)
             if last_start is not None:
                 failures *= h <= column["active"] + column["spares"] - column["needed"]

@@ -71,6 +71,11 @@ def visit_hours(tiers: Tiers) -> Floats:
     return tiers["notice"] + tiers["travel"] + tiers["work"]
 
 
+def longest_visit(tiers: Tiers) -> Floats:
+    """Mean time for which failures pile up unchecked: until the crew that was called, or came anyway, has finished."""
+    return np.maximum(visit_hours(tiers), tiers["preventive_takes"] * (tiers["preventive_rate"] > 0))
+
+
 def brief_odds(tiers: Tiers) -> Floats:
     """Time that a slot spends restarting or failing over, per hour that it serves."""
     return tiers["rate_r"] * tiers["time_r"] + (tiers["rate_h"] + tiers["rate_a"]) * tiers["time_f"]

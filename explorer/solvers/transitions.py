@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.solvers.levels import Chains
 from explorer.solvers.states import States
-from explorer.solvers.tiers import Counts, Flags, Floats, Tiers, filled_slots, spread, visit_hours
+from explorer.solvers.tiers import Counts, Flags, Floats, Tiers, filled_slots, longest_visit, spread
 
 IDLE, NOTICE, TRAVEL, WORK, PREVENTIVE = range(5)
 PHASES = 5
@@ -61,7 +61,12 @@ class Events:
         one_repair = tiers["time_h"] / np.minimum(states.branches[0][1] + 1, tiers["crews"])
         # One more node in a queue for the crews delays all who come before it is empty again.
         one_repair /= np.clip(1 - tiers["needed"] * tiers["rate_h"] * np.minimum(one_repair, 1e100), 0.1, 1)
-        hours = (visit_hours(tiers) if self.by_visit else one_repair, tiers["time_a"], tiers["time_r"], tiers["time_f"])
+        hours = (
+            longest_visit(tiers) if self.by_visit else one_repair,
+            tiers["time_a"],
+            tiers["time_r"],
+            tiers["time_f"],
+        )
         self.hours = [np.minimum(time, horizon or np.inf) for time in hours]
         self.returns = np.zeros((2, len(base)))
 

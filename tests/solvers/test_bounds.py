@@ -11,6 +11,8 @@ from tests.random_tiers import as_array, random_tier
 FAMILIES = [
     ({}, None, 200),
     ({"visit": True, "most_active": 3, "most_spares": 2}, None, 80),
+    ({"visit": True, "late": True, "most_active": 4, "most_spares": 2}, None, 120),
+    ({"visit": True, "late": True, "most_active": 2, "most_spares": 1}, 8760, 30),
     ({"most_active": 3, "most_spares": 2}, 720, 50),
     ({"repair": False, "most_active": 3, "most_spares": 2}, 720, 40),
     ({"visit": True, "most_active": 2, "most_spares": 1}, 720, 16),

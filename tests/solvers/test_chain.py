@@ -124,6 +124,12 @@ def test_a_chain_too_large_is_refused_rather_than_approximated():
         solved(tier)
 
 
+def test_nodes_pile_up_during_a_preventive_visit_though_a_call_out_takes_no_time():
+    tier = {"active": 2, "needed": 2, "spares": 1, "rate_h": 1 / 73, "time_f": 0.015, "call_after": 1}
+    tier |= {"preventive_rate": 1 / 106, "preventive_takes": 1.34}
+    assert solved(tier) == promised(plain_chain.solve(**tier)[0])
+
+
 def test_a_perfect_monitor_turns_every_failure_into_a_restart():
     tier = {"active": 2, "needed": 2, "spares": 1, "rate_h": 0.01, "time_r": 1.0, "time_f": 0.1}
     tier |= {"call_after": 2, "work": 5.0, "healed": 1.0}
