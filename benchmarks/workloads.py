@@ -21,6 +21,32 @@ def shop(load: int = 1) -> Spec:
     return spec
 
 
+def limited_fleet(tiers: int) -> Spec:
+    """The first tiers of the fleet, with less power than their cheapest design would draw."""
+    spec, rng = fleet(stacks=False), random.Random(2)
+    spec["tiers"] = dict(list(spec["tiers"].items())[:tiers])
+    for node in spec["nodes"].values():
+        node["uses"] = {"power": rng.randint(250, 450)}
+    spec["requirements"]["limits"] = {"power": 310_000 * tiers}
+    return spec
+
+
+def layered(nodes: int, changes: Spec) -> Spec:
+    """One tier of two-layer nodes on default ranges, with `changes` merged into its sections."""
+    failures = {"hard": {"mtbf": "650d", "detect": "2min"}, "soft": {"mtbf": "75d", "mttr": 0}}
+    spec: Spec = {
+        "requirements": {"throughput": nodes, "availability": "99.9%"},
+        "components": {
+            "machine": {"cost": "2640/yr", "spare_cost": "2400/yr", "failures": failures},
+            "system": {"failures": {"panic": {"mtbf": "60d", "mttr": 0}}},
+        },
+        "nodes": {"server": {"stack": [{"machine": "30s"}, {"system": "2min"}], "failover": "15s"}},
+        "repair_policies": {"contract": {"time": "38h", "cost": "380/yr"}},
+        "tiers": {"web": {"node": "server", "throughput": 1}},
+    }
+    return spec | {section: spec.get(section, {}) | entries for section, entries in changes.items()}
+
+
 def fleet(*, stacks: bool) -> Spec:
     """20 tiers, each with a choice of 50 node types and 4 repair policies, at about 1,000 nodes a tier.
 

@@ -11,7 +11,6 @@ import numpy as np
 from explorer.search import bands, milp
 from explorer.search.combine import Bounds, Relaxation, TooManyError, combine, minus_log_up, shortlist
 from explorer.search.dominance import SAME, Points, Slack, frontier
-from explorer.search.evaluation import BoundError
 from explorer.search.free_nodes import FREE_GAIN, has_free_nodes, trimmed
 from explorer.search.fronts import SPACING, best_of, front_of, spaced
 from explorer.search.pool import BOUNDED, INHERITED, SOLVED, TOO_LARGE, Pool, Wanted, new_pools
@@ -260,15 +259,6 @@ class Search:
 
 def search_all(problem: Problem, found: Found, pools: list[Pool]) -> None:
     """Fill in `found`. If the clock or Ctrl-C stops this, `found` and the `pools` hold what is known by then."""
-    while True:
-        try:
-            return _search_once(problem, found, pools)
-        except BoundError:
-            problem.evaluator.trust = problem.evaluator.trust / 16 if problem.evaluator.trust > 1e-3 else 0.0
-            pools[:] = new_pools(problem)
-
-
-def _search_once(problem: Problem, found: Found, pools: list[Pool]) -> None:
     # Limits keep many more designs in play, and often no design on the front reaches them.
     for goal in dict.fromkeys([replace(problem.goal, uses=(math.inf,) * len(problem.goal.uses)), problem.goal]):
         search = Search(problem, goal, pools)

@@ -24,7 +24,7 @@ TIGHTENING_ROUNDS, ENTRIES_A_ROUND = 14, 1500
 
 
 def attempt(problem: Problem, pools: list[Pool], clock: Clock, work: Callable[[], object]) -> bool:
-    """Do the work under this clock, and say whether it finished. It starts again if a bound turns out wrong."""
+    """Do the work under this clock, and say whether it finished. If a bound fails, it restarts with weaker ones."""
     before = problem.clock
     problem.clock = problem.evaluator.clock = clock
     try:
@@ -32,7 +32,7 @@ def attempt(problem: Problem, pools: list[Pool], clock: Clock, work: Callable[[]
             try:
                 work()
             except BoundError:
-                problem.evaluator.trust = 0.0
+                problem.evaluator.trust = problem.evaluator.trust / 16 if problem.evaluator.trust > 1e-3 else 0.0
                 pools[:] = new_pools(problem)
             else:
                 return True
