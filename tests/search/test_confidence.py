@@ -248,3 +248,39 @@ def test_the_report_gives_the_chance_and_the_margin(cli, tmp_path, few_draws):
     for text in (" ".join(out.split()), (tmp_path / "report.html").read_text()):
         assert "fresh draws of 6 uncertain inputs" in text
         assert "The margin costs" in text
+
+
+@pytest.mark.parametrize("confidence", [None, "90%"])
+def test_a_load_that_no_design_carries_is_diagnosed(confidence):
+    wants = {"throughput": 500, "availability": "99%", "confidence": confidence}
+    result = explorer.explore(one_tier(wants, {"mtbf": MTBF}, throughput=100, active="1..3"))
+    assert (result.status, result.diagnosis[0].requirement, result.confidence) == ("infeasible", "throughput", None)
+
+
+@pytest.mark.parametrize("flags", [{}, {"time_limit": 1e6}, {"search": "optuna", "trials": 5}])
+def test_every_search_counts_extra_from_the_medians(few_draws, flags):
+    wants = {"throughput": {"low": 100, "high": 900}, "availability": "90%", "confidence": "90%"}
+    narrow, wide = (explorer.explore(one_tier(wants, throughput=100, extra=e), **flags) for e in ("0..1", "0..9"))
+    assert (narrow.status, narrow.best, wide.status) == ("infeasible", None, "optimal")
+    assert 4 < wide.best.tiers["web"].active <= 12
+
+
+def test_a_job_counts_extra_from_the_medians(few_draws):
+    wants = {"job": {"size": 995, "deadline": "10h"}, "confidence": "90%"}
+    result = explorer.explore(one_tier(wants, {"mtbf": "1000yr"}, throughput={"low": 5, "high": 20}, extra="0..2"))
+    assert (result.best, result.diagnosis[0].requirement) == (None, "confidence")
+    assert result.closest.tiers["web"].active == 12
+
+
+def test_a_sure_plan_with_uncertain_inputs_leaves_the_margin_to_the_tiers(few_draws):
+    wants = {"availability": "99.9%", "confidence": "90%", "rto": {"within": "10h", "probability": "90%"}}
+    plan = {"images": 1, "image_size": "1GiB", "sites": {"near": {"rate": {"low": "2MiB/s", "high": "4MiB/s"}}}}
+    spec = one_tier(wants, {"mtbf": {"low": "500h", "high": "5000h"}}) | {"disaster_recovery": plan}
+    result = explorer.explore(spec, time_limit=1e6)
+    assert (result.status, result.best.tiers["web"].active) == ("optimal", 2)
+
+
+def test_a_range_of_intervals_that_no_tier_uses_leaves_the_margin_proven(few_draws):
+    spec = one_tier({"availability": "99.9%", "confidence": "90%"}, {"mtbf": MTBF})
+    spec["repair_policies"] = {"idle": {"visit": {"work": "1h"}, "preventive": {"every": "1w..1yr"}}}
+    assert explorer.explore(spec).status == "optimal"

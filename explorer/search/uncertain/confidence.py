@@ -43,7 +43,10 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
 
         with running(part(SEARCH_SHARE / (2 if required else 1))):
             result = median = solve(spec, replace(settings, explain=settings.explain and not required))
-        if not (median.best or median.closest):
+        # Where no design carries the load, the closest is one for a lighter load, and not one of this spec's.
+        if not (median.best or median.closest) or any(
+            c.requirement == "throughput" and not c.met for c in median.checks
+        ):
             return median
         try:
             clock.step("Drawing the uncertain inputs", 0)

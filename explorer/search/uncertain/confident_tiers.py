@@ -39,7 +39,7 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
     trust = ledger.what_if.evaluator.trust
 
     def holds(design: Design) -> bool:
-        return margins[0].offer(choice_of(problem, design))
+        return ledger.includes(choice := choice_of(problem, design)) and margins[0].offer(choice)
 
     try:
         patient = settings.time_limit is None and settings.search == "exhaustive"
@@ -66,7 +66,8 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
 
     found.best = margins[0].best if by_cost else _last_best(margins) if found.proven else _most_available(margins)
     found.method = "branch and bound over draws"
-    if fixed.repair_policies != spec.repair_policies:
+    tuned = {name for name, policy in spec.repair_policies.items() if policy != fixed.repair_policies[name]}
+    if any(variant.repair in tuned for tier in problem.space.tiers for variant in tier.variants):
         found.proven = False
         found.notes.append("Preventive intervals are those tuned for the medians, so the margin is not proven.")
     if by_cost and median.status == "optimal" and not ledger.too_large and ledger.what_if.evaluator.trust == trust:

@@ -86,6 +86,16 @@ class Ledger:
             for entry in self.whole(tier)
         )
 
+    def includes(self, choice: Choice) -> bool:
+        """Whether the design is among those of `whole`."""
+        return all(
+            any(
+                variant == own.variant and active <= own.active <= most_active and spares <= own.spares <= most_spares
+                for variant, active, spares, most_active, most_spares in (entry.span for entry in self.whole(tier))
+            )
+            for tier, own in enumerate(choice)
+        )
+
     def single(self, tier: int, choice: TierChoice) -> Entry:
         return self._singles[tier].get(choice) or self._entries(tier, [(*choice, *choice[1:])], 0.0, self._nothing)[0]
 

@@ -1,6 +1,6 @@
 """A margin without proof: the best design for inputs that are all somewhat worse than their medians."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,14 @@ from explorer.errors import InputError
 from explorer.result.design import Design
 from explorer.search.settings import Settings, Solve
 from explorer.search.uncertain.draws import Draws, at_scores
-from explorer.search.uncertain.whatif import choice_of
+from explorer.search.uncertain.whatif import choice_of, is_offered
+from explorer.space import sizing
 from explorer.space.classes import preventive_hours
 from explorer.space.inputs import Input, substituted
+from explorer.space.job import sized
 from explorer.spec.model import Spec
+from explorer.spec.options import offers_of
+from explorer.spec.units import Runs
 from explorer.spec.values import Span
 
 WORST = 4.0  # standard deviations
@@ -30,20 +34,52 @@ def try_worse_inputs(
 ) -> None:
     """Look for the least pessimism whose best design `holds`. It is for that function to keep the designs."""
     plain = replace(settings, rank="near", explain=False, storage=None)
-    signs = np.array([_worse(given) for given in draws.inputs])
+    inputs = [given for given in draws.inputs if spec.disaster_recovery or given.path[0] != "disaster_recovery"]
+    signs = np.array([_worse(given) for given in inputs])
     low, high = 0.0, WORST
     for _ in range(halvings):
         draws.clock.check()
         score = (low + high) / 2
-        values = at_scores(draws.inputs, score * signs).tolist()
+        values = at_scores(inputs, score * signs).tolist()
+        worse = substituted(spec, {given.path: value for given, value in zip(inputs, values, strict=True)})
         try:
-            result = solve(substituted(spec, {i.path: v for i, v in zip(draws.inputs, values, strict=True)}), plain)
+            result = solve(_counted_as(spec, worse), plain)
         except InputError:  # so much worse that it is past a limit
             high = score
             continue
         design = result.best or result.closest
-        enough = design is not None and holds(design)
+        enough = design is not None and is_offered(draws.problem, design) and holds(design)
         low, high = (low, score) if enough or not result.best else (score, high)
+
+
+def _counted_as(medians: Spec, worse: Spec) -> Spec:
+    """`worse` with the ranges of `extra` and `spares` that the medians give: both follow from the nodes needed."""
+    tiers = {}
+    for name, written in worse.tiers.items():
+        counts, options = _counts(medians, name), []
+        for offer in offers_of(worse, name):
+            options += [offer.option] if offer.option.service else []
+            for hardening in offer.hardening:
+                active, spares = next(counts)
+                own = {"node": (offer.node,), "hardening": hardening and (hardening,), "at_vcpus": None}
+                own |= {"extra": None, "active": active} if offer.option.extra else {}
+                options += [offer.option.model_copy(update=own | {"spares": spares})] if active else []
+        tiers[name] = written.model_copy(update={"options": options, "at_vcpus": None})
+    return worse.model_copy(update={"tiers": tiers})
+
+
+def _counts(spec: Spec, tier: str) -> Iterator[tuple[Runs, Runs]]:
+    """The active nodes and the spares to search, for each node type and hardening in turn."""
+    if spec.requirements.job:
+        for option in sized(spec)[0].tiers[tier].options or ():
+            yield option.active or (), option.spares or ()
+        return
+    for offer in offers_of(spec, tier):
+        for hardening in offer.hardening:
+            kept = spec.hardening[hardening].throughput if hardening else 1.0
+            demand = (spec.requirements.throughput or 0.0) * offer.option.load / kept
+            base, active = sizing.active_counts(offer.option, demand)
+            yield active, offer.option.spares or sizing.default_range(base)
 
 
 def _worse(given: Input) -> int:
@@ -65,9 +101,9 @@ def pinned(draws: Draws, design: Design) -> Spec:
         if own.checkpoint and option.checkpoint:
             storage = {own.checkpoint.storage: option.checkpoint.storage[str(own.checkpoint.storage)]}
             pins["checkpoint"] = option.checkpoint.model_copy(update={"storage": storage})
-        sized = {"at_vcpus": None}  # the variant's throughput is already that of its node type
-        options = [option if option.service else option.model_copy(update=pins | sized)]
-        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options, **sized})
+        scaled = {"at_vcpus": None}  # the variant's throughput is already that of its node type
+        options = [option if option.service else option.model_copy(update=pins | scaled)]
+        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options, **scaled})
     if plan and (chosen := design.recovery):
         period = chosen.backup_every_hours
         pins = {"sites": {chosen.site: plan.sites[chosen.site]}, "backup_every": period and Span(period, period)}

@@ -183,6 +183,11 @@ def problem_of(spec: Spec, clock: Clock) -> Problem:
     return Problem(spec, clock)
 
 
+def is_offered(problem: Problem, design: Design) -> bool:
+    """Whether `choice_of` can find the design. One that was chosen for another load may have too few nodes."""
+    return all(choices_like(tier, design.tiers[tier.name]) for tier in problem.space.tiers)
+
+
 def choice_of(problem: Problem, design: Design) -> Choice:
     """Where a described design lies in the space."""
     return tuple(_tier_choice(problem, tier, design.tiers[tier.name]) for tier in problem.space.tiers)
