@@ -44,6 +44,25 @@ def test_load_holds_until_it_takes_the_extra_node():
     assert found["tiers.web.throughput"].floor.value == pytest.approx(250 / 3, rel=1e-5)
 
 
+@pytest.mark.parametrize("load", [250, 290, 100 * 3 / 1.0000001])
+def test_the_design_holds_at_the_limit_as_it_is_given(load):
+    wants = {"throughput": load, "availability": "99.99%"}
+    result, found = effects(service(wants, throughput=100))
+    floor = found["tiers.web.throughput"].floor.value
+    assert floor <= 100 and floor == pytest.approx(load / 3, rel=2e-5)
+    assert explorer.explore(service(wants, throughput=floor)).best.cost == result.best.cost
+
+
+def test_an_input_that_eases_one_requirement_has_its_limit_in_another():
+    # While a node recovers from a crash it is not corrupt, and integrity is the tighter requirement.
+    spec = service({"availability": "99.9%", "max_corrupt": "0.101%"}, extra=0) | {
+        "transient_faults": {"rate": "0.001/h", "corrupt_recovery": "10h", "crash_recovery": "1min"},
+        "hardening": {"plain": {"corrupt": "10%", "crash": "50%"}},
+    }
+    limit = effects(spec)[1]["transient_faults.crash_recovery"].ceiling
+    assert (limit.value, limit.requirement) == (pytest.approx((1 / 999 - 1 / 4000) / 5e-4, rel=2e-4), "availability")
+
+
 def test_without_a_target_only_the_load_has_a_limit():
     _, found = effects(service({"throughput": 250, "budget": "400/yr"}, throughput=100))
     limit = found["requirements.throughput"].ceiling

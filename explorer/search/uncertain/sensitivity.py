@@ -12,6 +12,7 @@ from explorer.result.uncertainty import Effect, Limit
 from explorer.search.clock import OutOfTimeError, running
 from explorer.search.describe import steady
 from explorer.search.problem import TOLERANCE, Problem
+from explorer.search.rounding import rounded
 from explorer.search.settings import Settings
 from explorer.search.uncertain.whatif import WhatIf, choice_of, problem_of
 from explorer.space.inputs import Input, inputs_of
@@ -24,6 +25,7 @@ REACH = 1000.0
 """A limit is looked for within this factor of the value."""
 STRIDE = 4.0
 PRECISION, STEP_PRECISION = 1e-4, 1e-7  # relative; a step in the nodes needed is cheap to find, and a round number
+DIGITS = 6
 MOST_ROUNDS = 40
 
 
@@ -68,18 +70,29 @@ class Walk:
         if probe.missed:
             self.outside, self.streak = probe, max(self.streak, 0) + 1
         else:
-            # Visits can be too often as well as too seldom, and load changes nothing until it takes another node.
-            may_turn = self.given.sizes_tiers or self.given.path[-1] == "every"
-            self.done = probe.value == self.end or (probe.use < self.inside.use and not may_turn)
+            # A step that helps is no reason to stop: what eases one requirement may break another further on.
+            self.done = probe.value == self.end
             self.inside, self.streak = probe, (min(self.streak, 0) - 1) * bool(self.outside)
         if self.outside:
             precision = STEP_PRECISION if self.given.sizes_tiers else PRECISION
             self.done = abs(math.log(self.outside.value / self.inside.value)) <= precision
 
+    def shortened(self) -> float:
+        """The last value that holds, to `DIGITS`. That may lie just past a step, or right on a round one."""
+        return float(f"{self.inside.value:.{DIGITS}g}")
+
+    def shorten(self, probe: Probe) -> None:
+        """Take the probe at the `shortened` value or, if it misses, round towards the input's own value."""
+        if probe.missed:
+            here, own = self.inside.value, float(self.given.value)
+            inwards = rounded(here, up=here < own, digits=DIGITS)
+            probe = probe._replace(value=sorted((here, inwards, own))[1], missed=None)
+        self.inside = probe
+
     def limit(self) -> Limit | None:
         if not self.outside or not self.outside.missed:
             return None
-        return Limit(value=float(f"{self.inside.value:.6g}"), requirement=self.outside.missed)
+        return Limit(value=self.inside.value, requirement=self.outside.missed)
 
 
 class Prober:
@@ -141,6 +154,9 @@ def _effects(spec: Spec, prober: Prober) -> list[Effect]:
         probes = prober.probe([(walk.column, walk.next_value()) for walk in open_walks], roughly=True)
         for walk, probe in zip(open_walks, probes, strict=True):
             walk.take(probe)
+    if limited := [walk for walk in walks if walk.outside]:
+        for walk, probe in zip(limited, prober.probe([(w.column, w.shortened()) for w in limited]), strict=True):
+            walk.shorten(probe)
 
     effects = [
         Effect(
