@@ -19,3 +19,15 @@ def test_draws_settled_by_others_agree_with_the_formula(least):
         met = _met(questions, least, Clock(), workers)
     assert met.tolist() == [-math.expm1(-(2 - mean) / detect) >= least for mean, detect in draws]
     assert 0 < met.sum() < len(met)
+
+
+def test_a_slower_draw_can_be_met_where_the_spread_is_above_the_mean():
+    # Such a transfer takes no time with the chance 1 - taken, which a lower rate raises, and else is exponential.
+    rates = [0.7, 0.2, 0.5, 3.0, 0.3, 1.0, 0.25, 0.6, 1.5]
+    takens = [2 / (1 + (4 / rate) ** 2) for rate in rates]
+    chances = [1 - taken * math.exp(-taken * rate / 0.05) for rate, taken in zip(rates, takens, strict=True)]
+    questions = [(Transfer(0.05 / rate, 4 / rate, 1.0), 1, 1, 0.0, 0.0, 1.0) for rate in rates]
+    with Workers(None) as workers:
+        met = _met(questions, 0.98, Clock(), workers)
+    assert met.tolist() == [chance >= 0.98 for chance in chances]
+    assert met[1] and not met[0]

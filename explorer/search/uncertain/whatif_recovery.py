@@ -32,6 +32,7 @@ def objectives_met(
 def _met(questions: list[Question], least: float, clock: Clock, workers: Workers) -> Flags:
     """Which questions have at least this chance. One that is met settles all that are quicker in every way."""
     times = np.array([(transfer.mean, transfer.cv, settle, detect) for transfer, _, _, settle, detect, _ in questions])
+    cv = times[:, 1]
     met, unknown = np.zeros(len(questions), bool), np.ones(len(questions), bool)
     while len(rows := np.flatnonzero(unknown)):
         clock.step("Trying the recovery plan", 1 - len(rows) / len(questions))
@@ -40,8 +41,9 @@ def _met(questions: list[Question], least: float, clock: Clock, workers: Workers
         workers.run(_chance, [questions[row] for row in asked], chances.__setitem__)
         for place, row in enumerate(asked):
             quicker, slower = (times <= times[row]).all(axis=1), (times >= times[row]).all(axis=1)
-            # More spread can help a transfer that is more likely late than not, so there only equals are settled.
-            settled = unknown & (quicker & slower if least < 0.5 else quicker if chances[place] >= least else slower)
+            # More spread can help a transfer that is more likely late than not, and one whose sd is above its mean.
+            alike = (cv == cv[row]) | ((np.maximum(cv, cv[row]) <= 1) & (least >= 0.5))
+            settled = unknown & alike & (quicker if chances[place] >= least else slower)
             met[settled], unknown[settled] = chances[place] >= least, False
     return met
 
