@@ -116,6 +116,13 @@ def test_it_is_repeatable_and_keeps_the_other_flags():
     assert first.to_json() == second.to_json() and len(first.ranking) == 4
 
 
+def test_sampling_does_not_replace_the_design_that_the_tuning_proved():
+    data = spec({"availability": 0.99}, USUAL)
+    data["tiers"]["t0"]["active"] = "1..40"
+    sampled = explore(data, search="optuna", trials=1)
+    assert sampled.best == explore(data).best and any("no effect" in warning for warning in sampled.warnings)
+
+
 def test_a_stop_ends_the_tuning_with_a_design():
     result = explore(spec({"availability": 0.99}, USUAL), time_limit=1e-6)
     assert result.best and (result.status, result.lower_bound) == ("best_found", None)

@@ -32,15 +32,18 @@ def explore_tuned(spec: Spec, settings: Settings, solve: Solve) -> Result:
     if not ranges:
         return solve(spec, settings)
     with running(settings.time_limit, settings.progress) as clock:
-        tuner = _Tuner(spec, ranges, settings, solve, clock)
+        tuner = _Tuner(spec, ranges, replace(settings, search="exhaustive", storage=None), solve, clock)
         result, bound = tuner.run()
-    return _claimed(spec, result, bound, ranges, [f"{clock.cause} stopped the tuning."] if tuner.cut_short else [])
+    notes = [f"{clock.cause} stopped the tuning."] if tuner.cut_short else []
+    if settings.search == "optuna" or settings.storage:
+        notes.append("Each preventive interval is searched exhaustively, so --search and --storage have no effect.")
+    return _claimed(spec, result, bound, ranges, notes)
 
 
 class _Tuner:
     def __init__(self, spec: Spec, ranges: dict[str, Span], settings: Settings, solve: Solve, clock: Clock) -> None:
         self.spec, self.ranges, self.settings, self.solve, self.clock = spec, ranges, settings, solve, clock
-        self.plain = replace(settings, search="exhaustive", storage=None, rank="near", explain=False, diagnose=False)
+        self.plain = replace(settings, rank="near", explain=False, diagnose=False)
         self.tried: dict[tuple[float, ...], Result] = {}
         self.cut_short = False
 
