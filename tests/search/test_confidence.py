@@ -284,3 +284,16 @@ def test_a_range_of_intervals_that_no_tier_uses_leaves_the_margin_proven(few_dra
     spec = one_tier({"availability": "99.9%", "confidence": "90%"}, {"mtbf": MTBF})
     spec["repair_policies"] = {"idle": {"visit": {"work": "1h"}, "preventive": {"every": "1w..1yr"}}}
     assert explorer.explore(spec).status == "optimal"
+
+
+def test_a_jobs_ranking_marks_only_designs_that_hold(few_draws):
+    unsure = {"node": "big", "throughput": {"low": 30, "high": 500}}
+    spec = one_tier(
+        {"job": {"size": 1000, "deadline": "10h"}, "confidence": "90%"},
+        {"mtbf": "1000yr"},
+        active=1,
+        options=[{"throughput": 110}, unsure],
+    )
+    spec["nodes"]["big"] = spec["nodes"]["vm"] | {"cost": "200/yr"}
+    marks = {design.tiers["web"].node: design.meets_target for design in explorer.explore(spec).ranking}
+    assert marks == {"vm": True, "big": False}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from explorer import wording
-from explorer.result.design import Design
+from explorer.result.design import Design, RankedDesign
 from explorer.result.explanation import Check, Finding
 from explorer.result.result import Result
 from explorer.result.uncertainty import Confidence
@@ -23,6 +23,7 @@ from explorer.spec.model import Spec
 
 SEARCH_SHARE = 0.8
 """Of a time limit that is left, what a search may take. The rest is for the draws that follow it."""
+MOST_MARKED = 8  # ranked designs that are tried in all draws, where no ledger bounds them
 
 
 def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
@@ -105,7 +106,7 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
 
     with suppress(OutOfTimeError):
         if draws.holds(median.best):
-            return median
+            return replace(median, ranking=_marked(median, draws))
         holds(median.best)
         try_worse_inputs(spec, draws, settings, solve, holds)
         dearer = [design for design in median.front if design.cost > median.best.cost] if by_cost else []
@@ -131,6 +132,18 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
     gap = None if least is None else max(1 - least / figure(own), 0.0) if figure(own) else 0.0
     base = replace(base, best=own.best, closest=None, gap=gap)
     return _threaded(replace(base, status="optimal", gap=None, lower_bound=None) if gap == 0 else base, own, draws)
+
+
+def _marked(result: Result, draws: Draws) -> list[RankedDesign]:
+    """The ranking, in which a design meets the target only if it is shown to in enough draws."""
+    best, ranking, left = _chosen(result), [], MOST_MARKED
+    for design in result.ranking:
+        meets = design.tiers == best.tiers
+        if design.meets_target and not meets and (left := left - 1) >= 0:
+            with suppress(OutOfTimeError):
+                meets = draws.holds(design)
+        ranking.append(replace(design, meets_target=meets))
+    return ranking
 
 
 def _threaded(result: Result, own: Result, draws: Draws) -> Result:
