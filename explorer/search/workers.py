@@ -91,7 +91,8 @@ class Workers:
                 keep(place, answer)
         finally:
             timer.cancel()
-            self._waiting.clear()
+            with self._change:
+                self._waiting.clear()
             self._worked += time.monotonic() - started
             while not finished.empty():
                 place, answered, answer = finished.get()
