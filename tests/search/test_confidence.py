@@ -297,3 +297,9 @@ def test_a_jobs_ranking_marks_only_designs_that_hold(few_draws):
     spec["nodes"]["big"] = spec["nodes"]["vm"] | {"cost": "200/yr"}
     marks = {design.tiers["web"].node: design.meets_target for design in explorer.explore(spec).ranking}
     assert marks == {"vm": True, "big": False}
+
+
+def test_a_stop_before_the_draws_marks_no_design_as_meeting(few_draws):
+    result = explorer.explore(one_tier({"availability": "99%", "confidence": "90%"}, {"mtbf": MTBF}), time_limit=1e-9)
+    assert (result.status, result.best, result.diagnosis[0].requirement) == ("best_found", None, "confidence")
+    assert result.ranking and not any(design.meets_target for design in result.ranking)

@@ -49,11 +49,12 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
             c.requirement == "throughput" and not c.met for c in median.checks
         ):
             return median
+        if required and median.best:
+            result = _without_margin(median)
         try:
             clock.step("Drawing the uncertain inputs", 0)
             chosen_on = None
             if required and median.best:
-                result = replace(median, status="best_found", best=None, closest=median.best, gap=None)
                 with running(part(SEARCH_SHARE), settings.progress) as searching:
                     draws = Draws(spec, settings.seed, searching, workers, fresh=False)
                     result = _with_margin(spec, settings, solve, draws, median)
@@ -71,6 +72,12 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
                 unchecked = Finding(requirement="confidence", reason=reason, remedies=["Allow more time."])
                 result = replace(result, diagnosis=[unchecked])
             return _warned(result, f"{clock.cause} came before the design was tried in all draws.")
+
+
+def _without_margin(median: Result) -> Result:
+    """The medians' answer while no design is shown to hold in enough draws."""
+    ranking = [replace(design, meets_target=False) for design in median.ranking]
+    return replace(median, status="best_found", best=None, closest=median.best, gap=None, ranking=ranking)
 
 
 def _with_margin(spec: Spec, settings: Settings, solve: Solve, draws: Draws, median: Result) -> Result:
@@ -115,7 +122,7 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
             dearer = dearer[:middle] if holds(dearer[middle]) else dearer[middle + 1 :]
 
     least = figure(median) if median.status == "optimal" else median.lower_bound
-    base = replace(median, status="best_found", best=None, closest=median.best, lower_bound=least, gap=None)
+    base = replace(_without_margin(median), lower_bound=least)
     if not tried:
         return base
     own, met = min(tried.values(), key=lambda pair: (-min(pair[1], draws.needed), figure(pair[0])))
@@ -128,7 +135,7 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
         ]
         base = replace(base, recovery_sites=[site, *others])
     if met < draws.needed or not own.best:
-        return replace(base, ranking=[replace(design, meets_target=False) for design in base.ranking])
+        return base
     gap = None if least is None else max(1 - least / figure(own), 0.0) if figure(own) else 0.0
     base = replace(base, best=own.best, closest=None, gap=gap)
     return _threaded(replace(base, status="optimal", gap=None, lower_bound=None) if gap == 0 else base, own, draws)
