@@ -303,3 +303,21 @@ def test_a_stop_before_the_draws_marks_no_design_as_meeting(few_draws):
     result = explorer.explore(one_tier({"availability": "99%", "confidence": "90%"}, {"mtbf": MTBF}), time_limit=1e-9)
     assert (result.status, result.best, result.diagnosis[0].requirement) == ("best_found", None, "confidence")
     assert result.ranking and not any(design.meets_target for design in result.ranking)
+
+
+def test_the_lower_bound_covers_the_range_that_the_draws_add(few_draws, monkeypatch):
+    # Half of the weak nodes are down, so they need more than the medians' range of 12.
+    wants = {"throughput": {"low": 10, "high": 1000}, "availability": "99.999%", "confidence": "50%"}
+    spec = one_tier(wants, {"cost": "1/yr", "mtbf": "1h"})
+    spec["nodes"]["sure"] = {"cost": "1000/yr", "mtbf": "1000yr", "mttr": "1h"}
+    spec["tiers"]["web"] = {"node": ["vm", "sure"], "throughput": 150, "spares": 0}
+    proven = explorer.explore(spec)
+    assert (proven.status, proven.best.tiers["web"].active) == ("optimal", 17)
+    monkeypatch.setattr(confident_tiers, "FIRST_WORK", 0)
+    monkeypatch.setattr(confident_tiers, "PROOF_WORK", 0)
+    assert explorer.explore(spec).lower_bound <= proven.best.cost
+
+
+def test_remedies_for_the_medians_say_so(few_draws):
+    result = explorer.explore(one_tier({"availability": "99%", "budget": "50/yr", "confidence": "90%"}, {"mtbf": MTBF}))
+    assert result.diagnosis[0].requirement == "budget" and "are for the medians" in result.warnings[-1]

@@ -8,7 +8,7 @@ import pytest
 import explorer
 from explorer.search.run import solve
 from explorer.search.settings import Settings
-from explorer.search.uncertain import draws
+from explorer.search.uncertain import confident_tiers, draws
 
 TIMES = {"mtbf": "1000yr", "mttr": "1h"}
 TIER = {"throughput": 100, "at_vcpus": 2, "spares": 0}
@@ -63,3 +63,11 @@ def test_a_job_is_scaled_once(sized):
     best = explorer.explore(spec).best
     assert best.tiers["web"].active == math.ceil(3000 / (4 * drawn(spec)[51]))
     assert best.job_hours == pytest.approx(30_000 / (400 * best.tiers["web"].active), rel=1e-3)
+
+
+def test_the_design_for_worse_inputs_is_scaled_once(sized, monkeypatch):
+    monkeypatch.setattr(confident_tiers, "FIRST_WORK", 0)
+    monkeypatch.setattr(confident_tiers, "PROOF_WORK", 0)
+    wants = {"throughput": 3000, "availability": "99%", "confidence": "90%"}
+    spec = sized(wants, throughput={"low": 50, "high": 200}, extra="0..8")
+    assert explorer.explore(spec).best.tiers["web"].active == math.ceil(3000 / (4 * drawn(spec)[51]))

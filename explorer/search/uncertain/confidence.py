@@ -215,6 +215,8 @@ def _with_chance(result: Result, median: Result, fresh: Draws, chosen_on: Verdic
     notes = []
     if unsolved := int(np.isnan(verdict.down).sum()):
         notes.append(f"In {wording.counted(unsolved, 'draw')} a chain is too large to solve; they count as misses.")
+    if required and median.diagnosis:
+        notes.append("The reasons and remedies are for the medians. requirements.confidence may take more.")
     if required and chosen_on and result.best and median.best:
         found = replace(
             found,

@@ -31,10 +31,11 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
     ledger, found = Ledger(draws.what_if(problem), draws.needed), Found()
     first = choice_of(problem, median.best)
     by_cost = problem.goal.down is not None
-    least = median.best.cost if by_cost else median.best.unavailability
-    found.lower_bound = least if median.status == "optimal" else median.lower_bound
-    if not by_cost and ledger.is_wider():  # more nodes may be down less than the medians' best
-        found.lower_bound = None
+    figure = median.best.cost if by_cost else median.best.unavailability
+    found.lower_bound = figure if median.status == "optimal" else median.lower_bound
+    # A design with more nodes than the medians' ranges allow may be cheaper than their best, or down less.
+    if found.lower_bound is not None and math.isfinite(beyond := ledger.least_beyond()):
+        found.lower_bound = min(found.lower_bound, beyond) if by_cost else None
     margins = [Margin(ledger, median.best.cost if by_cost else 0.0)]
     trust = ledger.what_if.evaluator.trust
 
@@ -71,7 +72,7 @@ def confident_tiers(spec: Spec, settings: Settings, solve: Solve, draws: Draws, 
         found.proven = False
         found.notes.append("Preventive intervals are those tuned for the medians, so the margin is not proven.")
     if by_cost and median.status == "optimal" and not ledger.too_large and ledger.what_if.evaluator.trust == trust:
-        found.lower_bound = max(least, margins[0].lower_bound)
+        found.lower_bound = max(found.lower_bound or 0.0, margins[0].lower_bound)
 
     problem.clock = problem.evaluator.clock = Clock()
     found.front = problem.outcomes([choice_of(problem, design) for design in median.front])

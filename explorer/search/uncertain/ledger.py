@@ -11,7 +11,7 @@ from explorer.search.uncertain.whatif import WhatIf
 from explorer.solvers.tiers import SMALLEST, Counts, Flags, Floats, in_series
 from explorer.space import sizing
 from explorer.space.service import Choice
-from explorer.space.tier import RANGE, TierChoice
+from explorer.space.tier import RANGE, TierChoice, as_ranges
 from explorer.spec import limits
 
 INHERITED, AT_MEDIANS, IN_HARD_DRAWS, BOUNDED = range(4)
@@ -78,13 +78,16 @@ class Ledger:
             spans += [(number, a[0], s[0], a[1], s[1]) for a in active for s in variant.spares]
         return self._entries(tier, spans, 0.0, self._nothing)
 
-    def is_wider(self) -> bool:
-        """Whether `whole` has designs that the search at the medians did not."""
-        return any(
-            entry.span[3] > space.variants[entry.span[0]].active[-1][1]
-            for tier, space in enumerate(self.problem.space.tiers)
-            for entry in self.whole(tier)
-        )
+    def least_beyond(self) -> float:
+        """The least that a design of `whole` costs which the search at the medians did not have; infinite if none."""
+        floors, extra = 0.0, math.inf
+        for tier, space in enumerate(self.problem.space.tiers):
+            entries = self.whole(tier)
+            floors += (floor := float(space.fixed_cost(np.array([entry.span for entry in entries], RANGE)).min()))
+            for variant, _, spares, most_active, _ in (entry.span for entry in entries):
+                if most_active > (edge := space.variants[variant].active[-1][1]):
+                    extra = min(extra, space.fixed_cost(as_ranges([TierChoice(variant, edge + 1, spares)]))[0] - floor)
+        return floors + float(extra)
 
     def includes(self, choice: Choice) -> bool:
         """Whether the design is among those of `whole`."""

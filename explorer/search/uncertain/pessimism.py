@@ -61,7 +61,7 @@ def _counted_as(medians: Spec, worse: Spec) -> Spec:
             options += [offer.option] if offer.option.service else []
             for hardening in offer.hardening:
                 active, spares = next(counts)
-                own = {"node": (offer.node,), "hardening": hardening and (hardening,), "at_vcpus": None}
+                own: dict[str, Any] = {"node": (offer.node,), "hardening": hardening and (hardening,), "at_vcpus": None}
                 own |= {"extra": None, "active": active} if offer.option.extra else {}
                 options += [offer.option.model_copy(update=own | {"spares": spares})] if active else []
         tiers[name] = written.model_copy(update={"options": options, "at_vcpus": None})
