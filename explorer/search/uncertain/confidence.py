@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from explorer import wording
-from explorer.result.design import Design
+from explorer.result.design import Design, RankedDesign
 from explorer.result.explanation import Check, Finding
 from explorer.result.result import Result
 from explorer.result.uncertainty import Confidence
@@ -23,6 +23,7 @@ from explorer.spec.model import Spec
 
 SEARCH_SHARE = 0.8
 """Of a time limit that is left, what a search may take. The rest is for the draws that follow it."""
+MOST_MARKED = 8  # ranked designs that are tried in all draws, where no ledger bounds them
 
 
 def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
@@ -43,13 +44,17 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
 
         with running(part(SEARCH_SHARE / (2 if required else 1))):
             result = median = solve(spec, replace(settings, explain=settings.explain and not required))
-        if not (median.best or median.closest):
+        # Where no design carries the load, the closest is one for a lighter load, and not one of this spec's.
+        if not (median.best or median.closest) or any(
+            c.requirement == "throughput" and not c.met for c in median.checks
+        ):
             return median
+        if required and median.best:
+            result = _without_margin(median)
         try:
             clock.step("Drawing the uncertain inputs", 0)
             chosen_on = None
             if required and median.best:
-                result = replace(median, status="best_found", best=None, closest=median.best, gap=None)
                 with running(part(SEARCH_SHARE), settings.progress) as searching:
                     draws = Draws(spec, settings.seed, searching, workers, fresh=False)
                     result = _with_margin(spec, settings, solve, draws, median)
@@ -67,6 +72,12 @@ def explore_uncertain(spec: Spec, settings: Settings, solve: Solve) -> Result:
                 unchecked = Finding(requirement="confidence", reason=reason, remedies=["Allow more time."])
                 result = replace(result, diagnosis=[unchecked])
             return _warned(result, f"{clock.cause} came before the design was tried in all draws.")
+
+
+def _without_margin(median: Result) -> Result:
+    """The medians' answer while no design is shown to hold in enough draws."""
+    ranking = [replace(design, meets_target=False) for design in median.ranking]
+    return replace(median, status="best_found", best=None, closest=median.best, gap=None, ranking=ranking)
 
 
 def _with_margin(spec: Spec, settings: Settings, solve: Solve, draws: Draws, median: Result) -> Result:
@@ -102,7 +113,7 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
 
     with suppress(OutOfTimeError):
         if draws.holds(median.best):
-            return median
+            return replace(median, ranking=_marked(median, draws))
         holds(median.best)
         try_worse_inputs(spec, draws, settings, solve, holds)
         dearer = [design for design in median.front if design.cost > median.best.cost] if by_cost else []
@@ -111,7 +122,7 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
             dearer = dearer[:middle] if holds(dearer[middle]) else dearer[middle + 1 :]
 
     least = figure(median) if median.status == "optimal" else median.lower_bound
-    base = replace(median, status="best_found", best=None, closest=median.best, lower_bound=least, gap=None)
+    base = replace(_without_margin(median), lower_bound=least)
     if not tried:
         return base
     own, met = min(tried.values(), key=lambda pair: (-min(pair[1], draws.needed), figure(pair[0])))
@@ -124,10 +135,22 @@ def _by_pessimism(spec: Spec, settings: Settings, solve: Solve, draws: Draws, me
         ]
         base = replace(base, recovery_sites=[site, *others])
     if met < draws.needed or not own.best:
-        return replace(base, ranking=[replace(design, meets_target=False) for design in base.ranking])
+        return base
     gap = None if least is None else max(1 - least / figure(own), 0.0) if figure(own) else 0.0
     base = replace(base, best=own.best, closest=None, gap=gap)
     return _threaded(replace(base, status="optimal", gap=None, lower_bound=None) if gap == 0 else base, own, draws)
+
+
+def _marked(result: Result, draws: Draws) -> list[RankedDesign]:
+    """The ranking, in which a design meets the target only if it is shown to in enough draws."""
+    best, ranking, left = _chosen(result), [], MOST_MARKED
+    for design in result.ranking:
+        meets = design.tiers == best.tiers
+        if design.meets_target and not meets and (left := left - 1) >= 0:
+            with suppress(OutOfTimeError):
+                meets = draws.holds(design)
+        ranking.append(replace(design, meets_target=meets))
+    return ranking
 
 
 def _threaded(result: Result, own: Result, draws: Draws) -> Result:
@@ -192,6 +215,8 @@ def _with_chance(result: Result, median: Result, fresh: Draws, chosen_on: Verdic
     notes = []
     if unsolved := int(np.isnan(verdict.down).sum()):
         notes.append(f"In {wording.counted(unsolved, 'draw')} a chain is too large to solve; they count as misses.")
+    if required and median.diagnosis:
+        notes.append("The reasons and remedies are for the medians. requirements.confidence may take more.")
     if required and chosen_on and result.best and median.best:
         found = replace(
             found,
