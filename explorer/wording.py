@@ -5,10 +5,13 @@ import math
 YEAR = 8760.0
 
 
-def number(value: float, digits: int = 3) -> str:
-    """With thousands separators, and at least `digits` significant digits."""
+def number(value: float, digits: int = 3, *, up: bool | None = None) -> str:
+    """With thousands separators, and at least `digits` significant digits: the nearest, or rounded `up` or not."""
     if not value or not math.isfinite(value):
         return f"{value:g}"
+    if up is not None:
+        unit = 10.0 ** min(math.floor(math.log10(abs(value))) + 1 - digits, 0)
+        value = unit * (math.ceil if up else math.floor)(round(value / unit, 7))
     if not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+", "e")
     text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
@@ -26,8 +29,8 @@ def money(value: float) -> str:
     )
 
 
-def percent(share: float, digits: int = 3) -> str:
-    return f"{number(100 * share, digits)}%"
+def percent(share: float, digits: int = 3, *, up: bool | None = None) -> str:
+    return f"{number(100 * share, digits, up=up)}%"
 
 
 def availability(down: float) -> str:
@@ -45,12 +48,12 @@ def nines(down: float) -> str:
     return "∞" if not down else f"{math.floor(-100 * math.log10(down) + 1e-6) / 100:.2f}"
 
 
-def duration(hours: float) -> str:
+def duration(hours: float, *, up: bool | None = None) -> str:
     """In the largest unit that gives a handy number."""
     for unit, length, least in (("yr", YEAR, 1), ("d", 24, 3), ("h", 1, 2), ("min", 1 / 60, 2), ("s", 1 / 3600, 1)):
         if hours >= least * length * (1 - 1e-9):
-            return f"{number(hours / length)} {unit}"
-    return "0 s" if not hours else f"{number(hours * 3.6e6)} ms" if hours * 3.6e6 >= 1 else "< 1 ms"
+            return f"{number(hours / length, up=up)} {unit}"
+    return "0 s" if not hours else f"{number(hours * 3.6e6, up=up)} ms" if hours * 3.6e6 >= 1 else "< 1 ms"
 
 
 def downtime(down: float) -> str:

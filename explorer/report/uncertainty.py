@@ -12,14 +12,15 @@ from explorer.result.uncertainty import Confidence, Effect, Limit
 REQUIREMENTS = {"max_corrupt": "integrity", "job": "job deadline", "rto": "RTO", "rpo": "RPO"}
 
 
-def value_words(effect: Effect, value: float) -> str:
+def value_words(effect: Effect, value: float, *, up: bool | None = None) -> str:
     if effect.unit == "hours":
-        return wording.duration(value) if value * 3.6e6 >= 1 else f"{wording.number(value * 3.6e9)} µs"
+        return wording.duration(value, up=up) if value * 3.6e6 >= 1 else f"{wording.number(value * 3.6e9, up=up)} µs"
     if effect.unit == "per_hour":
-        return f"{wording.number(value * wording.YEAR)}/yr"
+        return f"{wording.number(value * wording.YEAR, up=up)}/yr"
     if effect.unit == "unavailability":
-        return f"down {wording.downtime(value)}/yr"  # as availability, "twice its value" would read backwards
-    return wording.percent(value) if effect.unit == "share" else wording.number(value, 4)
+        # As availability, "twice its value" would read backwards.
+        return f"down {wording.duration(value * wording.YEAR, up=up)}/yr"
+    return wording.percent(value, up=up) if effect.unit == "share" else wording.number(value, 4, up=up)
 
 
 def downtime_words(down: float | None) -> str:
@@ -59,7 +60,7 @@ def limit_words(effect: Effect) -> str:
         if limit.requirement not in usual:
             change += f", {REQUIREMENTS.get(limit.requirement, limit.requirement)}"
         sign = "≤" if rising else "≥"
-        return f"{sign} {value_words(effect, limit.value)} ({change})"
+        return f"{sign} {value_words(effect, limit.value, up=not rising)} ({change})"
 
     limits = [one(limit, rising) for limit, rising in ((effect.floor, False), (effect.ceiling, True)) if limit]
     return " and ".join(limits) or "no limit"

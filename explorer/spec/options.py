@@ -105,7 +105,7 @@ def _is_sold(node: Node, deployments: tuple[str, ...] | None) -> bool:
 
 
 def _sized(spec: Spec, path: Path, option: Option, node: str, faults: Faults) -> Option:
-    """The option with the throughput of this node type's vCPUs."""
+    """The option with the throughput of this node type's vCPUs. Sizing it again changes nothing."""
     if not option.at_vcpus:
         return option
     carried, vcpus = option.throughput, spec.nodes[node].vcpus
@@ -122,7 +122,7 @@ def _sized(spec: Spec, path: Path, option: Option, node: str, faults: Faults) ->
         carried = {nodes: total * vcpus / option.at_vcpus for nodes, total in carried.items()}
     else:
         carried = carried.model_copy(update={"per_node": carried.per_node * vcpus / option.at_vcpus})
-    return option.model_copy(update={"throughput": carried})
+    return option.model_copy(update={"throughput": carried, "at_vcpus": vcpus})
 
 
 def _options(tier: Tier, path: Path, faults: Faults) -> Iterator[tuple[Path, Option]]:

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 
 import explorer
+from explorer import load
+from explorer.report.uncertainty import limit_words
 from explorer.result.loading import load_result
 from explorer.search.problem import Problem
 from explorer.search.run import solve
@@ -145,3 +147,14 @@ def test_the_command_keeps_names_as_text(cli, tmp_path):
     saved = load_result(tmp_path / "result.json")
     assert saved.sensitivity == effects(tmp_path / "spec.json")[0].sensitivity
     assert cli("sensitivity", CASES / "core/out_of_reach.yaml")[0] == 1
+
+
+def test_a_limit_is_printed_so_that_it_still_holds():
+    # One node is down for mttr / (mtbf + mttr) of the time: 1 % at an mttr of 10.081 h, or at an mtbf of 101.97 h.
+    given = {
+        "requirements": {"availability": "99%"},
+        "nodes": {"vm": {"cost": "1/yr", "mtbf": "998h", "mttr": "1.03h"}},
+        "tiers": {"web": {"node": "vm", "active": 1, "spares": 0}},
+    }
+    printed = {e.key: limit_words(e) for e in solve(load(given), Settings(sensitivity=True)).sensitivity}
+    assert printed["nodes.vm.mttr"].startswith("≤ 10 h") and printed["nodes.vm.mtbf"].startswith("≥ 4.25 d")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import explorer
+from explorer import explore
 from explorer.search.run import solve
 from explorer.search.settings import Settings
 from explorer.search.uncertain import confident_tiers, draws
@@ -71,3 +72,13 @@ def test_the_design_for_worse_inputs_is_scaled_once(sized, monkeypatch):
     wants = {"throughput": 3000, "availability": "99%", "confidence": "90%"}
     spec = sized(wants, throughput={"low": 50, "high": 200}, extra="0..8")
     assert explorer.explore(spec).best.tiers["web"].active == math.ceil(3000 / (4 * drawn(spec)[51]))
+
+
+def test_a_job_without_uncertain_inputs_is_scaled_once_too():
+    given = {
+        "requirements": {"job": {"size": 1000, "deadline": "11h"}},
+        "nodes": {"vm": {"cost": "100/yr", "mtbf": "1000yr", "mttr": "1h", "vcpus": 4}},
+        "tiers": {"work": {"node": "vm", "throughput": 10, "at_vcpus": 2, "spares": 0}},
+    }
+    best = explore(given).best
+    assert (best.tiers["work"].active, best.job_hours) == (5, pytest.approx(1000 / (5 * 20), rel=1e-4))
