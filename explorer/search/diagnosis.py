@@ -10,16 +10,22 @@ from explorer import wording
 from explorer.result.explanation import Cause, Check, Finding
 from explorer.search.breakdown import breakdown
 from explorer.search.describe import Describer
+from explorer.search.dominance import Slack
 from explorer.search.exhaustive import Search
-from explorer.search.problem import TOLERANCE, Goal, Outcome, Problem
+from explorer.search.pool import SOLVED, Pool
+from explorer.search.problem import FRONT_END, TOLERANCE, Goal, Outcome, Problem
 from explorer.search.rounding import rounded
 from explorer.solvers.bounds import Reach, lower_bounds
 from explorer.solvers.corrections import with_leader
+from explorer.solvers.tiers import Counts, Flags
 from explorer.space import sizing
 from explorer.space.tier import TierChoice, TierSpace, as_ranges
 from explorer.spec import limits
 from explorer.spec.options import Offer
+from explorer.spec.units import Runs
 
+_AS_PRINTED = 1.005  # the most that three digits add to a time
+_ANY_COUNT: Runs = ((1, limits.NODES_IN_A_TIER),)
 # For each cause of downtime: its name, and the times in the tier's chain that it grows with.
 _LEVERS: dict[Cause, tuple[str, str, tuple[str, ...]]] = {
     "failover": ("failing over to a spare", "a failover (detection, switch and start-up)", ("time_f",)),
@@ -31,13 +37,13 @@ _LEVERS: dict[Cause, tuple[str, str, tuple[str, ...]]] = {
 }
 
 
-def most_carried(tier: TierSpace) -> tuple[float, Offer, int]:
-    """The highest service load that any allowed number of a tier's nodes carries, with that offer and number."""
+def most_carried(tier: TierSpace, active: Runs | None = None) -> tuple[float, Offer, int]:
+    """The highest service load that a tier carries, with that offer and number of nodes. `active` replaces its own."""
     best = (0.0, tier.offers[0], 0)
     for offer in tier.offers:
         option = offer.option
         floor = option.needed if isinstance(option.needed, int) else 1
-        runs = sizing.overlap(option.active or ((1, limits.NODES_IN_A_TIER),), ((floor, limits.NODES_IN_A_TIER),))
+        runs = sizing.overlap(active or option.active or _ANY_COUNT, ((floor, limits.NODES_IN_A_TIER),))
         if option.throughput is not None and runs:
             nodes = np.concatenate([np.arange(low, high + 1) for low, high in runs])
             share = max(tier.spec.hardening[name].throughput if name else 1.0 for name in offer.hardening)
@@ -54,13 +60,28 @@ def without_designs(tier: TierSpace) -> Finding:
         reason = "no allowed number of active nodes is both enough for `needed` and able to carry the load."
         return Finding(requirement="throughput", tier=tier.name, reason=reason, remedies=["Widen `active` or `extra`."])
     remedies = [f"Lower requirements.throughput to {wording.number(rounded(load, up=False))}, or offer a faster node."]
-    if option_needs := sizing.carrying(offer.option.throughput, min(tier.demand(offer, h) for h in offer.hardening)):
-        remedies.insert(0, f"Allow {option_needs[0][0]:,} active nodes in {tier.name}.")
-    reason = (
-        f"it carries at most {wording.number(load, 4)} of the {wording.number(wanted, 4)} required, with "
-        f"{nodes:,} × {offer.node}{'' if option_needs else '; more nodes add nothing'}."
-    )
+    enough = [
+        (base, own)
+        for own in (offer, *tier.offers)
+        if own.hardening
+        and (base := sizing.active_counts(own.option, min(tier.demand(own, h) for h in own.hardening))[0])
+    ]
+    reason = f"it carries at most {wording.number(load, 4)} of the {wording.number(wanted, 4)} required, with "
+    reason += f"{nodes:,} × {offer.node}"
+    if enough:
+        base, own = enough[0]
+        remedies.insert(0, f"Allow {wording.counted(base, 'active node')}: widen {_setting(own, 'active')}.")
+        reason += "."
+    elif (most := most_carried(tier, _ANY_COUNT)[0]) > load * TOLERANCE:
+        reason += f"; no number of nodes carries more than {wording.number(most, 4)}."
+    else:
+        reason += "; more nodes add nothing."
     return Finding(requirement="throughput", tier=tier.name, reason=reason, remedies=remedies)
+
+
+def _setting(offer: Offer, key: str) -> str:
+    """As `--set` takes it. A tier's own key has no effect on an option that sets the same."""
+    return ".".join(map(str, (*offer.path, key)))
 
 
 def diagnose(search: Search, front: list[Outcome]) -> tuple[Outcome | None, list[Finding]]:
@@ -75,6 +96,8 @@ def diagnose(search: Search, front: list[Outcome]) -> tuple[Outcome | None, list
         best, front = _solve(search, goal)
         if best:
             return best, findings
+    elif front and front[-1].down <= FRONT_END:  # the front ends short of the target, and better designs may follow
+        front = _solve(search, goal)[1]
 
     lifted = list(_lifted(problem, goal))
     blocking = [
@@ -88,23 +111,43 @@ def diagnose(search: Search, front: list[Outcome]) -> tuple[Outcome | None, list
     for name, design in blocking:
         settle = [_settle(_most_available(front))] if front else []
         findings += [replace(f, remedies=[*f.remedies, *settle]) for f in _exceeded(describer, name, design)]
-    if not blocking and free_front:
-        findings += _too_often_down(describer, _most_available(free_front))
-    closest = (
-        _most_available(front)
-        if front
-        else blocking[0][1]
-        if blocking
-        else _most_available(free_front)
-        if free_front
-        else None
-    )
+    if blocking:
+        return _most_available(front) if front else blocking[0][1], findings
+    if not free_front:
+        return None, findings
+    closest = _most_available(front or free_front)
+    findings += _too_often_down(describer, _least_down(search, _most_available(free_front)), closest)
+    if not front:
+        missed = [check for check in describer.checks(closest) if not check.met and check.requirement != "availability"]
+        findings += [over_its_ceiling(check, "the closest design", alone=False) for check in missed]
     return closest, findings
 
 
 def _most_available(front: list[Outcome]) -> Outcome:
     """The cheapest design within 1 % of the least downtime."""
     return next(design for design in front if design.down <= 1.01 * front[-1].down)
+
+
+def _least_down(search: Search, design: Outcome) -> Outcome:
+    """With every tier at its best: beside a far worse tier, a design on the front leaves the others as they come."""
+    choice = tuple(_least_down_in(pool, design.choice[pool.tier], len(search.pools)) for pool in search.pools)
+    return search.problem.outcomes([choice])[0]
+
+
+def _least_down_in(pool: Pool, choice: TierChoice, tiers: int) -> TierChoice:
+    """Of the designs that are no worse than this one whichever zones are out."""
+    problem = pool.problem
+    down, floor = problem.exact(pool.tier, [choice]).down[0], (problem.goal.down or 1.0) / (100 * tiers)
+    if down[0] <= floor:
+        return choice
+
+    def no_worse(rows: Counts) -> Flags:
+        return (pool.down[rows] <= down * TOLERANCE).all(axis=1)
+
+    pool.cover(Slack(0.02, 0, max(floor, problem.evaluator.error)), np.zeros(pool.side.shape[1], bool), no_worse)
+    rows = pool.at(SOLVED)
+    rows = rows[no_worse(rows)]
+    return pool.choice(rows[np.argmax(pool.down[rows, 0] <= pool.down[rows, 0].min() * 1.001)])
 
 
 def _solve(search: Search, goal: Goal) -> tuple[Outcome | None, list[Outcome]]:
@@ -181,32 +224,38 @@ def _too_corrupt(problem: Problem, least: float) -> Finding:
     return Finding(requirement="max_corrupt", tier=tier.name, reason=reason, remedies=remedies)
 
 
-def _too_often_down(describer: Describer, closest: Outcome) -> Iterator[Finding]:
-    problem, parts = describer.problem, breakdown(describer, closest)
-    target = problem.goal.down or 1.0
-    own = {name: sum(tier.downtime.values()) for name, tier in parts.tiers.items()}
-    settle = _settle(closest)
-    if parts.zone_unavailability > min(target, max(own.values())):
-        reason = f"outages of zones alone bring {wording.downtime(parts.zone_unavailability)} of downtime a year."
+def _too_often_down(describer: Describer, soundest: Outcome, closest: Outcome) -> Iterator[Finding]:
+    """`soundest` is the most available design at any price, and `closest` the one that the result shows."""
+    problem, parts = describer.problem, breakdown(describer, soundest)
+    target, zones, settle = problem.goal.down or 1.0, parts.zone_unavailability, _settle(closest)
+    own = {name: describer.tier(at, soundest.choice[at]).unavailability for name, at in describer.order.items()}
+    allowed = target - zones
+    if zones >= min(target, max(own.values())):
+        reason = f"outages of zones alone bring {wording.downtime(zones)} of downtime a year."
         spread = "Spread over more zones, with enough nodes in each tier to lose one."
         yield Finding(requirement="availability", reason=reason, remedies=[spread, settle])
-        if max(own.values()) <= target:
+        if sum(own.values()) <= target:
             return
-    culprits = [name for name in own if own[name] > target] or [max(sorted(own), key=lambda name: own[name])]
-    rest = closest.down - sum(own[name] for name in culprits)
-    room = (target - rest if rest < target else target / 2) / len(culprits)
-    for name in culprits:
+        allowed = target / 2
+    # The worst tiers, as many as it takes for the others to leave them any room.
+    worst = sorted(own, key=lambda name: (-own[name], name))
+    rests = [math.fsum(own[name] for name in worst[count:]) for count in range(1, len(worst) + 1)]
+    count, rest = next((count, rest) for count, rest in enumerate(rests, 1) if rest < allowed)
+    notes = " Each tier named here needs a change." * (count > 1)
+    if closest.down > 1.05 * soundest.down:
+        notes += f" The other requirements hold the service to {wording.downtime(closest.down)} a year."
+    for name in filter(worst[:count].__contains__, own):
         causes, number = parts.tiers[name].downtime, describer.order[name]
         cause = max(causes, key=lambda cause: causes[cause])
         alone = f"at best it is down {wording.downtime(own[name])} a year, and the target allows the whole service"
-        together = f"at best the service is down {wording.downtime(closest.down)} a year, and the target allows"
-        largest = f" This tier has the largest part, {wording.downtime(own[name])}."
+        together = f"at best the service is down {wording.downtime(soundest.down)} a year, and the target allows"
+        part = f" This tier alone is down {wording.downtime(own[name])}."
         reason = (
             f"{alone if own[name] > target else together} {wording.downtime(target)}."
-            f"{'' if own[name] > target else largest} "
-            f"{wording.percent(causes[cause] / own[name], 2)} of that is {_LEVERS[cause][0]}."
+            f"{'' if own[name] > target else part} "
+            f"{wording.percent(causes[cause] / sum(causes.values()), 2)} of that is {_LEVERS[cause][0]}.{notes}"
         )
-        remedies = [*_remedies(problem, number, closest.choice[number], cause, room), settle]
+        remedies = [*_remedies(problem, number, soundest.choice[number], cause, (allowed - rest) / count), settle]
         yield Finding(requirement="availability", tier=name, reason=reason, remedies=remedies)
 
 
@@ -224,9 +273,11 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
         for i, v in enumerate(tier.variants)
         if v.offer is variant.offer and v[1:4] == variant[1:4] and v.kept is not None
     ]
-    all_needed = variant.offer.option.needed == "all"
+    option = variant.offer.option
+    carrying = sizing.carrying(option.throughput, tier.demand(variant.offer, variant.hardening))
+    counts = [choice.active + step for step in steps if option.needed != "all"]
     for key, larger in (
-        ("active", [choice._replace(active=choice.active + step) for step in steps if not all_needed]),
+        ("active", [choice._replace(active=n) for n in counts if sizing.overlap(carrying, ((n, n),))]),
         ("spares", [TierChoice(i, choice.active, choice.spares + step) for step in steps for i in pooled[-1:]]),
     ):
         for design in larger:
@@ -235,7 +286,7 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
             if problem.evaluator.exact(tier, as_ranges([design])).down[0, 0] <= room:
                 found = True
                 nodes = wording.counted(getattr(design, key), "active node" if key == "active" else "spare")
-                yield f"Allow {nodes}: widen tiers.{tier.name}.{key}."
+                yield f"Allow {nodes}: widen {_setting(variant.offer, key)}."
                 break
     _, lever, fields = _LEVERS[cause]
     record, election = tier.chain(choice), tier.terms["election_odds"][choice.variant]
@@ -247,8 +298,8 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
     for factor in 0.8 ** np.arange(1, 40, 2) if math.isfinite(hours) else ():
         faster = record.copy()
         for field in fields:
-            faster[field] *= factor
-        odds = election * (1 if fields else factor)
+            faster[field] *= factor * _AS_PRINTED
+        odds = election * (1 if fields else factor * _AS_PRINTED)
         if with_leader(lower_bounds(faster, Reach.of(faster), problem.evaluator.horizon)[0], odds)[0] > room:
             continue
         if with_leader(problem.evaluator.solve(faster)[:, 0], odds)[0] <= room:

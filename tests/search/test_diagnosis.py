@@ -75,3 +75,68 @@ def test_a_lone_finding_on_a_random_spec_is_cured_by_its_advice(seed):
         for advice in settings_advised(result.diagnosis[0]):
             followed = explore(load(as_spec(service), advice))
             assert result.diagnosis[0].requirement not in [finding.requirement for finding in followed.diagnosis]
+
+
+def service(wants, **tiers):
+    """Each tier has nodes of 100 a year that are down for a thousandth of the time."""
+    node = {"cost": "100/yr", "mtbf": "999h", "mttr": "1h", "uses": {"power": 1}}
+    tiers = {name: {"spares": 0} | ({} if "options" in tier else {"node": "vm"}) | tier for name, tier in tiers.items()}
+    return {"requirements": wants, "nodes": {"vm": node}, "tiers": tiers}
+
+
+def widened(result):
+    """The settings that the first remedy of each finding asks for."""
+    found = [re.fullmatch(r"Allow (\d+) .*: widen (\S+)\.", finding.remedies[0]) for finding in result.diagnosis]
+    return {advice[2]: advice[1] for advice in found}
+
+
+def test_a_tier_that_could_meet_the_target_is_not_blamed():
+    (finding,) = explore(service({"availability": "7 nines"}, db={"active": 1}, web={})).diagnosis
+    assert finding.tier == "db"
+
+
+def test_enough_tiers_are_named_for_their_changes_to_meet_the_target():
+    spec = service({"availability": "99.85%"}, **{name: {"active": 1} for name in "abcd"})
+    result = explore(spec)
+    assert [finding.tier for finding in result.diagnosis] == ["a", "b", "c"]
+    assert explore(load(spec, widened(result))).best
+
+
+def test_the_availability_to_accept_is_one_within_the_budget():
+    spec = service({"availability": "7 nines", "budget": "150/yr"}, web={"active": "1..2"})
+    (finding,) = explore(spec).diagnosis
+    assert "hold the service to 8.76 h" in finding.reason
+    assert list(settings_advised(finding)) == [{"requirements.availability": "99.9%"}]
+
+
+def test_a_limit_that_no_design_meets_is_named_beside_a_target_out_of_reach():
+    spec = service({"availability": "7 nines", "limits": {"power": 0}}, web={"active": 1})
+    target, limit = explore(spec).diagnosis
+    assert target.requirement == "availability"
+    assert limit.remedies[0].startswith("Raise requirements.limits.power to 1,")
+
+
+def test_the_closest_design_lies_past_the_end_of_the_front_if_the_target_does():
+    result = explore(service({"downtime": "1e-13h/h"}, web={"active": "1..4"}))
+    assert result.closest.tiers["web"].active == 4
+
+
+@pytest.mark.parametrize(
+    "wants", [{"availability": "5 nines", "throughput": 1}, {"availability": 0.9, "throughput": 3}]
+)
+def test_the_range_to_widen_is_the_one_that_the_option_sets(wants):
+    spec = service(wants, web={"options": [{"node": "vm", "throughput": 1, "active": 1}]})
+    assert explore(load(spec, widened(explore(spec)))).best
+
+
+def test_no_count_is_advised_that_does_not_carry_the_load():
+    spec = service({"availability": "5 nines", "throughput": 9}, web={"throughput": {1: 10, 2: 5}})
+    assert not any("Allow" in remedy for remedy in explore(spec).diagnosis[0].remedies)
+
+
+def test_more_nodes_are_said_to_add_nothing_only_if_that_holds_for_every_option():
+    capped = {"node": "vm", "throughput": {1: 10, 4: 30}, "active": "1..2"}
+    wants = {"availability": 0.9, "throughput": 50}
+    assert "no number of nodes carries more than 30" in explore(service(wants, web=capped)).diagnosis[0].reason
+    spec = service(wants, web={"options": [capped, {"node": "vm", "throughput": 5, "active": "1..2"}]})
+    assert widened(explore(spec)) == {"tiers.web.options.1.active": "10"}
