@@ -5,6 +5,7 @@ A band is done once every combination that could undercut the known ones in it i
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -26,13 +27,8 @@ class Bands:
         self.tiers, self.bounds, self.slack, self.checkpoint = tiers, bounds, slack, checkpoint
         self.cost, self.down, self.picks = np.zeros(0), np.zeros(0), np.zeros((0, len(tiers)), np.int64)
         """The combinations found, cheapest first, each less often down than the last."""
-        self._x, fees = [minus_log_up(points.total) for points in tiers], len(bounds.fees)
+        self._x = [minus_log_up(points.total) for points in tiers]
         self.level = -math.log1p(-bounds.down) if bounds.down < 1 else sum(x.max() for x in self._x) + 1.0
-        self._least_x = [
-            completions([Stairs.of(p.side[:, column], x) for p, x in zip(tiers, self._x, strict=True)], room * SAME)
-            for column, room in enumerate(bounds.side[fees:], fees)
-        ]
-        self._end = max(stairs[0].value.min(initial=math.inf) for stairs in self._least_x)
         self._dearest = min(bounds.cost, sum(points.cost.max() for points in tiers) + bounds.fees.sum())
         # Guesses that only steer the work: how far the least value lies above the floor, how far above that to look,
         # and the factor by which the level will fall.
@@ -51,6 +47,15 @@ class Bands:
                     raise
                 self._stride, self._margin = 1.0, self._margin / 16
         self._stride = min(before / max(self.level, 1e-300), LONGEST_STRIDE)
+
+    @cached_property
+    def _least_x(self) -> list[list[Stairs]]:
+        """For each limit, the `completions` in x. They can be too many, which only `advance` may say."""
+        tiers, fees = list(zip(self.tiers, self._x, strict=True)), len(self.bounds.fees)
+        return [
+            completions([Stairs.of(points.side[:, column], x) for points, x in tiers], room * SAME)
+            for column, room in enumerate(self.bounds.side[fees:], fees)
+        ]
 
     def _attempt(self) -> None:
         """Widen the margin at one set of prices until the level falls, or a shorter stride looks more promising."""
@@ -79,9 +84,10 @@ class Bands:
 
     def _prices(self, tiers: list[Points]) -> Prices | None:
         """For the middle of the next band; None if no combination is left."""
-        if self.level * SAME < self._end:
+        end = max(stairs[0].value.min(initial=math.inf) for stairs in self._least_x)
+        if self.level * SAME < end:
             return None
-        middle = max(self.level / math.sqrt(self._stride), self._end)
+        middle = max(self.level / math.sqrt(self._stride), end)
         return shadow_prices(tiers, self.bounds, middle) or shadow_prices(tiers, self.bounds, self.level)
 
     def _stretches(self, price: float) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from explorer import explore
 from explorer.search import bands
 from explorer.search.combine import Bounds
 from explorer.search.dominance import Points, Slack, frontier
@@ -67,3 +68,17 @@ def test_many_points_with_one_resource_keep_just_the_unbeaten(values):
     rows = frontier(Points(cost, columns[:, 1:2], side[:, None], np.ones(1)), Slack())
     assert sorted(rows) == list(np.flatnonzero(~beaten.any(axis=0)))
     assert (np.diff(cost[rows]) >= 0).all()
+
+
+def test_the_milp_takes_over_if_the_bands_cannot_even_begin(monkeypatch):
+    nodes = {
+        name: {"cost": f"{cost}/yr", "mtbf": "99h", "mttr": "1h", "uses": {"power": power}}
+        for name, cost, power in (("cheap", 2, 3), ("lean", 5, 2))
+    }
+    tier = {"node": list(nodes), "active": "1..3", "spares": 0}
+    wants = {"availability": "99.9%", "limits": {"power": 11}}
+    spec = {"requirements": wants, "nodes": nodes, "tiers": {"web": tier, "data": tier}}
+    listed = explore(spec)
+    monkeypatch.setattr("explorer.search.near_best.MOST_PAIRS", 0)
+    monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 0)
+    assert [design.cost for design in explore(spec).front] == [design.cost for design in listed.front]
