@@ -70,7 +70,7 @@ def without_designs(tier: TierSpace) -> Finding:
     reason += f"{nodes:,} × {offer.node}"
     if enough:
         base, own = enough[0]
-        remedies.insert(0, f"Allow {wording.counted(base, 'active node')}: widen {_setting(own, 'active')}.")
+        remedies.insert(0, f"Allow {wording.counted(base, 'active node')}: widen {setting_of(own, 'active')}.")
         reason += "."
     elif (most := most_carried(tier, _ANY_COUNT)[0]) > load * TOLERANCE:
         reason += f"; no number of nodes carries more than {wording.number(most, 4)}."
@@ -79,7 +79,7 @@ def without_designs(tier: TierSpace) -> Finding:
     return Finding(requirement="throughput", tier=tier.name, reason=reason, remedies=remedies)
 
 
-def _setting(offer: Offer, key: str) -> str:
+def setting_of(offer: Offer, key: str) -> str:
     """As `--set` takes it. A tier's own key has no effect on an option that sets the same."""
     return ".".join(map(str, (*offer.path, key)))
 
@@ -169,7 +169,11 @@ def _most_frugal(search: Search, goal: Goal, freer: Goal, design: Outcome) -> Ou
     while (used := (design.corrupt, *design.uses)[at]) > 1.001 * too_little:
         # Halving gets near quickly, and a step just below the best so far ends the search where uses are coarse.
         ceilings[at] = (too_little + used) / 2 if halfway else used / 1.001
-        if leaner := _solve(search, replace(goal, corrupt=ceilings[0], uses=tuple(ceilings[1:])))[0]:
+        tighter = Search(
+            search.problem, Goal(goal.down or 1.0, goal.cost, ceilings[0], tuple(ceilings[1:])), search.pools
+        )
+        # Under a binding limit a front takes longer than the proof, which needs its help only with zones.
+        if leaner := tighter.best()[0] if tighter.zoned else tighter.prove([]):
             design = leaner
         else:
             too_little = ceilings[at] * TOLERANCE
@@ -286,7 +290,7 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
             if problem.evaluator.exact(tier, as_ranges([design])).down[0, 0] <= room:
                 found = True
                 nodes = wording.counted(getattr(design, key), "active node" if key == "active" else "spare")
-                yield f"Allow {nodes}: widen {_setting(variant.offer, key)}."
+                yield f"Allow {nodes}: widen {setting_of(variant.offer, key)}."
                 break
     _, lever, fields = _LEVERS[cause]
     record, election = tier.chain(choice), tier.terms["election_odds"][choice.variant]

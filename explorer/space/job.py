@@ -85,6 +85,11 @@ def sized(spec: Spec) -> tuple[Spec, list[Edges]]:
     return spec.model_copy(update={"tiers": {name: written.model_copy(update={"options": options})}}), edges
 
 
+def written_offers(spec: Spec) -> list[Offer]:
+    """For each option that `sized` makes of this spec, the offer that it comes from."""
+    return [offer for offer in offers_of(spec, *spec.tiers) for _ in offer.hardening]
+
+
 def _base(tier: TierSpace, variant: Variant, least: int, deadline: float) -> tuple[int, bool]:
     """The fewest nodes that could meet the deadline or, if none can, the fastest; and which of the two it is."""
     fastest, low = least, least

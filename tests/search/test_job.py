@@ -2,6 +2,7 @@ import copy
 import json
 import math
 import random
+import re
 from pathlib import Path
 
 import numpy as np
@@ -251,3 +252,26 @@ def test_the_terminal_and_the_page_show_the_job(cli, tmp_path):
 def test_a_deadline_out_of_reach_also_names_the_budget_that_holds_the_closest_design_back():
     (finding,) = explore(small({"deadline": "1h"}, wants={"budget": "500/yr"}, active="1..10")).diagnosis
     assert "10 × vm" in finding.reason and "also misses the budget" in finding.reason
+
+
+@pytest.mark.parametrize("spec", [small(node={"mttr": "3000h"}), small({"deadline": "1h"}, extra="0..1")])
+def test_a_later_deadline_comes_with_the_counts_that_its_ranges_would_lose(spec):
+    advice = dict(re.findall(r"(?:raise|set) (\S+) to (\w+(?:\.\w+)?)", explore(spec).diagnosis[0].remedies[-1]))
+    assert len(advice) > 1
+    assert explore(load(spec, advice)).best
+
+
+@pytest.mark.parametrize(
+    ("spec", "key"),
+    [
+        (small(wants={"throughput": 50}, active="1..10"), "tiers.work.active"),
+        (small({"deadline": "9h"}, options=[{"active": "1..10"}]), "tiers.work.options.0.active"),
+    ],
+)
+def test_the_range_to_widen_is_named_as_the_spec_has_it(spec, key):
+    assert explore(spec).diagnosis[0].remedies[0].endswith(f"widen {key}.")
+
+
+def test_a_design_that_misses_the_deadline_is_not_said_to_fit_the_job():
+    _, budget = explore(small({"deadline": "1h"}, wants={"budget": "50/yr"}, active="1..10")).diagnosis
+    assert budget.reason.startswith("the closest design needs")

@@ -8,19 +8,26 @@ import numpy as np
 
 from explorer import wording
 from explorer.result.explanation import Check, Finding
-from explorer.search.diagnosis import over_its_ceiling
+from explorer.search.diagnosis import over_its_ceiling, setting_of
 from explorer.search.jobs.describe import JobDescriber
 from explorer.search.jobs.search import JobOutcome, JobSearch, Question
 from explorer.search.problem import TOLERANCE, Goal
 from explorer.search.rounding import time_words
+from explorer.space import sizing
+from explorer.space.job import sized, written_offers
+from explorer.spec import units
+from explorer.spec.model import Spec
 
 IN_EFFECT_NEVER = 100 * wording.YEAR
 
 
 def diagnose(
-    describer: JobDescriber, wanted: Question, front: list[JobOutcome]
+    describer: JobDescriber, written: Spec, wanted: Question, front: list[JobOutcome]
 ) -> tuple[JobOutcome | None, list[Finding]]:
-    """The closest design and the findings. `front` holds the designs that meet all but the deadline."""
+    """The closest design and the findings. `front` holds the designs that meet all but the deadline.
+
+    `written` is the spec before its ranges were written out.
+    """
     search, goal = describer.search, wanted.goal
     free = Question(Goal(None, uses=(math.inf,) * len(goal.uses)))
     unbounded = search.prove(replace(free, hours=wanted.hours))
@@ -29,19 +36,40 @@ def diagnose(
         if not (fastest := search.front_known(free, None)):
             return None, [_never(describer)]
         closest = (front or fastest)[-1]
-        findings = [_too_slow(describer, fastest[-1], closest, wanted.hours)]
-        return closest, [*findings, *(_exceeded(check, alone=False) for check in _missed(describer, closest))]
+        missed = [_exceeded(check, "the closest design", alone=False) for check in _missed(describer, closest)]
+        return closest, [_too_slow(describer, written, fastest[-1], closest, wanted.hours), *missed]
 
     alone = [design for freer in _lifted(goal) if (design := search.prove(replace(wanted, goal=freer)))]
     alone = [_most_available(search, wanted, design) for design in alone]
     findings = [
-        _exceeded(check, alone=bool(alone)) for design in alone or [unbounded] for check in _missed(describer, design)
+        _exceeded(check, _subject(check) if alone else "a design that fits the job", alone=bool(alone))
+        for design in alone or [unbounded]
+        for check in _missed(describer, design)
     ]
     if not front:
         return [*alone, unbounded][0], findings
     closest = front[-1]
-    later = f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}."
-    return closest, [replace(finding, remedies=[*finding.remedies, later]) for finding in findings]
+    later = _later_deadline(describer, written, closest)
+    return closest, [replace(finding, remedies=[*finding.remedies, *later]) for finding in findings]
+
+
+def _later_deadline(describer: JobDescriber, written: Spec, closest: JobOutcome) -> list[str]:
+    """The default ranges and `extra` move with the deadline, so the counts that they would lose are named as well."""
+    wants, (variant, *counts) = written.requirements, closest.design.choice[0]
+    if not wants.job or closest.hours > IN_EFFECT_NEVER:
+        return []
+    deadline, place = time_words(closest.hours, up=True), describer.search.space.offer[variant]
+    job = wants.job.model_copy(update={"deadline": units.hours(deadline)})
+    (tier,) = sized(written.model_copy(update={"requirements": wants.model_copy(update={"job": job})}))[
+        0
+    ].tiers.values()
+    option, offer = (tier.options or [])[place], written_offers(written)[place]
+    also = [
+        f" and set {setting_of(offer, key)} to {count}"
+        for key, count in zip(("active", "spares"), counts, strict=True)
+        if not sizing.overlap(getattr(option, key), ((count, count),))
+    ]
+    return [f"Or raise requirements.job.deadline to {deadline}{''.join(also)}."]
 
 
 def _most_available(search: JobSearch, wanted: Question, design: JobOutcome) -> JobOutcome:
@@ -67,9 +95,12 @@ def _missed(describer: JobDescriber, design: JobOutcome) -> list[Check]:
     return [check for check in describer.checks(design) if not check.met and check.requirement != "job"]
 
 
-def _exceeded(check: Check, *, alone: bool) -> Finding:
+def _subject(check: Check) -> str:
     best = "most available" if check.unit == "unavailability" else "cheapest"
-    subject = f"the {best} design that meets the other requirements" if alone else "a design that fits the job"
+    return f"the {best} design that meets the other requirements"
+
+
+def _exceeded(check: Check, subject: str, *, alone: bool) -> Finding:
     if check.unit != "unavailability":
         return over_its_ceiling(check, subject, alone=alone)
     reached, allowed = map(wording.availability, (check.reached, check.wanted))
@@ -79,7 +110,9 @@ def _exceeded(check: Check, *, alone: bool) -> Finding:
     return Finding(requirement=check.requirement, reason=reason, remedies=[remedy])
 
 
-def _too_slow(describer: JobDescriber, fastest: JobOutcome, closest: JobOutcome, deadline: float) -> Finding:
+def _too_slow(
+    describer: JobDescriber, written: Spec, fastest: JobOutcome, closest: JobOutcome, deadline: float
+) -> Finding:
     tier, time = describer.search.space.tier, describer.time(fastest)
     variant, active, _ = fastest.design.choice[0]
     own = tier.variants[variant]
@@ -106,9 +139,9 @@ def _too_slow(describer: JobDescriber, fastest: JobOutcome, closest: JobOutcome,
         reason += (
             f" That design also misses the {names}; the fastest that does not takes {wording.duration(closest.hours)}."
         )
-    remedies = [*[f"Allow more than {active:,} nodes: widen tiers.{tier.name}.active."] * widen, remedy]
-    if closest.hours <= IN_EFFECT_NEVER:
-        remedies.append(f"Or raise requirements.job.deadline to {time_words(closest.hours, up=True)}.")
+    key = setting_of(written_offers(written)[describer.search.space.offer[variant]], "active")
+    remedies = [*[f"Allow more than {active:,} nodes: widen {key}."] * widen, remedy]
+    remedies += _later_deadline(describer, written, closest)
     return Finding(requirement="job", tier=tier.name, reason=reason, remedies=remedies)
 
 

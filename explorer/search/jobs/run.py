@@ -24,7 +24,7 @@ from explorer.search.settings import Settings
 from explorer.search.unproven import attempt
 from explorer.solvers.checkpoint import job_hours
 from explorer.space.job import Edges, sized
-from explorer.space.tier import as_ranges
+from explorer.space.tier import TierSpace, as_ranges
 from explorer.spec import limits
 from explorer.spec.model import Spec
 
@@ -40,12 +40,12 @@ def explore_job(spec: Spec, settings: Settings) -> Result:
         written_out, edges = sized(spec)
         problem = Problem(written_out, clock)
         if not (tier := problem.space.tiers[0]).size:
-            diagnosis = [without_designs(tier)]
+            diagnosis = [without_designs(TierSpace(spec, tier.name, {}))]
             return replace(blank(spec, "infeasible"), diagnosis=diagnosis, search=effort(problem, "exhaustive"))
-        return _answer(JobSearch(problem), spec.requirements.job.deadline, edges, settings)
+        return _answer(JobSearch(problem), spec, spec.requirements.job.deadline, edges, settings)
 
 
-def _answer(search: JobSearch, deadline: float, edges: list[Edges], settings: Settings) -> Result:
+def _answer(search: JobSearch, written: Spec, deadline: float, edges: list[Edges], settings: Settings) -> Result:
     problem, describer, clock = search.problem, JobDescriber(search), search.problem.clock
     in_time, any_time = Question(problem.goal, deadline), Question(problem.goal)
     ranked: list[JobOutcome] = []
@@ -65,7 +65,7 @@ def _answer(search: JobSearch, deadline: float, edges: list[Edges], settings: Se
     if best and settings.explain:
         finished &= done(lambda: alternatives.extend(_alternatives(describer, in_time, best)))
     if proven and not best:
-        finished &= done(lambda: explained.append(diagnose(describer, in_time, front)))
+        finished &= done(lambda: explained.append(diagnose(describer, written, in_time, front)))
     closest, findings = explained[0] if explained else (front[-1] if front and not best else None, [])
     chosen = best or closest
 
