@@ -67,6 +67,8 @@ def _searched(other: Alternative, search: Search, describer: Describer, best: Ou
             worse = design.down > best.down * 1.001
             reason = f"down {wording.downtime(design.down)} a year" if worse else "as good as the chosen design"
         return replace(other, design=describer.design(design), extra_cost=tidy(design.cost - best.cost), reason=reason)
+    if math.isfinite(search.unproven):
+        return replace(other, reason="the designs that might do have chains too large to solve")
     ceilings = [
         name
         for name, binds in (

@@ -55,7 +55,9 @@ def _about_tier(tier: TierSpace, choice: TierChoice) -> Iterator[str]:
     fails_over = choice.spares and record["rate_h"] + record["rate_a"] > 0 and not record["time_f"]
     elects = option.leader and record["active"] > record["needed"] and not tier.terms["election_odds"][choice.variant]
     if fails_over or elects:
+        families = tier.spec._context.families
+        node = next((name for name in families if variant.offer.node in families[name]), variant.offer.node)
         yield (
             f"{tier.name}: the design rests on a failover that takes no time. "
-            f"Set nodes.{variant.offer.node}.failover to what a switch really takes."
+            f"Set nodes.{node}.failover to what a switch really takes."
         )

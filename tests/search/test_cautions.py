@@ -40,3 +40,11 @@ def test_a_warning_is_given_once_and_goes_with_its_cause(case, overrides, words,
 def test_requests_lost_before_detection_are_reported():
     result = explore(load(CASES / "core/smallest.yaml", {"nodes.vm.detect": "30s"}))
     assert result.breakdown.requests_lost == pytest.approx(30 / (90 * 86400))
+
+
+def test_the_failover_to_set_is_the_familys_and_not_its_members(tmp_path):
+    (tmp_path / "prices.csv").write_text("instance,vCPUs,USD per hour\nsmall,2,1\nlarge,8,4\n")
+    node = {"cost": {"prices": str(tmp_path / "prices.csv"), "instance": "*"}, "mtbf": "99h", "mttr": "1h"}
+    tier = {"node": "vm", "extra": 0}
+    result = explore({"requirements": {"availability": "99.9%"}, "nodes": {"vm": node}, "tiers": {"web": tier}})
+    assert any("Set nodes.vm.failover" in warning for warning in result.warnings)
