@@ -156,7 +156,12 @@ def _solve(search: Search, goal: Goal) -> tuple[Outcome | None, list[Outcome]]:
 
 
 def _settle(closest: Outcome) -> str:
-    return f"Or accept {wording.availability(closest.down)}, which the closest design reaches."
+    return f"Or accept {_availability(closest.down)}, which the closest design reaches."
+
+
+def _availability(down: float) -> str:
+    """As a spec takes it, rounded down. Percentages end at twelve nines."""
+    return f"{wording.nines(down)} nines" if 0 < down < 1e-12 else wording.availability(down)
 
 
 def _most_frugal(search: Search, goal: Goal, freer: Goal, design: Outcome) -> Outcome:
@@ -267,7 +272,7 @@ def _remedies(problem: Problem, number: int, choice: TierChoice, cause: Cause, r
     """Changes that were each solved and bring the tier's unavailability within `room`."""
     tier = problem.space.tiers[number]
     if cause == "provider":
-        yield f"Offer a service with at least {wording.availability(room)}, or nodes of your own."
+        yield f"Offer a service with at least {_availability(rounded(room, up=False, digits=2))}, or nodes of your own."
         return
     variant, found = tier.variants[choice.variant], False
     # Chains with visits or a horizon take far longer to solve.

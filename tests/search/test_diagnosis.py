@@ -140,3 +140,15 @@ def test_more_nodes_are_said_to_add_nothing_only_if_that_holds_for_every_option(
     assert "no number of nodes carries more than 30" in explore(service(wants, web=capped)).diagnosis[0].reason
     spec = service(wants, web={"options": [capped, {"node": "vm", "throughput": 5, "active": "1..2"}]})
     assert widened(explore(spec)) == {"tiers.web.options.1.active": "10"}
+
+
+def test_an_availability_past_twelve_nines_can_be_accepted_as_printed():
+    spec = service({"availability": "15 nines"}, web={"active": "1..2"})
+    spec["nodes"]["vm"]["mtbf"] = "2e6h"
+    assert explore(spec).diagnosis[0].remedies[-1].startswith("Or accept 12.60 nines,")
+    assert explore(load(spec, {"requirements.availability": "12.60 nines"})).best
+
+
+def test_the_availability_asked_of_a_service_is_rounded_up():
+    spec = service({"availability": "99.98766%"}, db={"options": [{"service": "managed", "availability": "99%"}]})
+    assert "at least 99.988%" in explore(spec).diagnosis[0].remedies[0]
