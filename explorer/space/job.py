@@ -87,7 +87,8 @@ def sized(spec: Spec) -> tuple[Spec, list[Edges]]:
 
 def written_offers(spec: Spec) -> list[Offer]:
     """For each option that `sized` makes of this spec, the offer that it comes from."""
-    return [offer for offer in offers_of(spec, *spec.tiers) for _ in offer.hardening]
+    (name,) = spec.tiers
+    return [offer for offer in offers_of(spec, name) for _ in offer.hardening]
 
 
 def _base(tier: TierSpace, variant: Variant, least: int, deadline: float) -> tuple[int, bool]:
