@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.solvers import bounds
 from explorer.solvers.chain import solve_chains
-from explorer.solvers.tiers import Floats, Tiers, brief_odds
+from explorer.solvers.tiers import Floats, Reach, Tiers, brief_odds
 from tests.random_tiers import as_array, random_tier
 
 SCALED = "rate_h rate_a rate_r time_h time_a time_r time_f notice travel work preventive_takes monitor_rate".split()
@@ -33,13 +33,13 @@ CLIMBERS = 60
 def margin_used(tiers: Tiers, horizon: float | None) -> Floats:
     """The share of its margin that each tier's bounds need, or -1 if it is too rarely down or slow to solve."""
     used = np.full(len(tiers), -1.0)
-    least = np.column_stack(bounds.lower_bounds(tiers, bounds.Reach.of(tiers), horizon))
+    least = np.column_stack(bounds.lower_bounds(tiers, Reach.of(tiers), horizon))
     busy = tiers["active"] * (brief_odds(tiers) + tiers["rate_a"] * tiers["time_a"])
     quick = (least[:, 0] > (1e-9 if horizon else 1e-13)) & ((tiers["active"] < 7) | (busy < 0.7))
     exact = solve_chains(tiers[quick], least[quick, 0], horizon, relative_above=1e-13)
     excess = np.log((least[quick] + 1e-300) / (exact + np.array([1e-300, 1e-12, 1e-12])))
     with mock.patch.multiple(bounds, LEAST_MARGIN=0, OVERLAP_MARGIN=0, FRESH_MARGIN=0, WARMTH_MARGIN=0):
-        bare = bounds.lower_bounds(tiers[quick], bounds.Reach.of(tiers[quick]), horizon)[0]
+        bare = bounds.lower_bounds(tiers[quick], Reach.of(tiers[quick]), horizon)[0]
     used[quick] = np.maximum(
         1 + excess[:, 0] / np.log(bare / least[quick, 0]), np.where(excess[:, 1:].max(axis=1) > 1e-6, 99, -1)
     )

@@ -7,10 +7,10 @@ import numpy as np
 
 from explorer.search.clock import Clock
 from explorer.solvers import birth_death
-from explorer.solvers.bounds import Reach, lower_bounds
+from explorer.solvers.bounds import lower_bounds
 from explorer.solvers.chain import solve_what_fits
 from explorer.solvers.corrections import survivors, with_leader
-from explorer.solvers.tiers import SMALLEST, Counts, Floats, Tiers, can_fail, in_series, is_unrepaired
+from explorer.solvers.tiers import SMALLEST, Counts, Floats, Reach, Tiers, can_fail, in_series, is_unrepaired
 from explorer.solvers.unrepaired import Families
 from explorer.space.service import Space
 from explorer.space.tier import Ranges, TierSpace

@@ -128,6 +128,7 @@ class Search:
         stages: tuple[int, ...] = EVERY_STAGE
         free = any(has_free_nodes(pool).any() for pool in self.pools)
         tie, error = FREE_GAIN / 10 if free else EQUALLY_DOWN / 5, self.problem.evaluator.error
+        least = math.inf  # costs are equal to the least seen, or a row of near equals could lead round in a circle
         for attempt in itertools.count():
             self.clock.step("Proving the best design", attempt / (attempt + 3))
             bounds = replace(self.bounds, down=min(target * TOLERANCE, 1))
@@ -135,10 +136,11 @@ class Search:
             if best and least_down:
                 found = self._best_bound(stages, replace(bounds, down=beaten), least_down=True) if beaten > 0 else None
             elif best:
-                cheaper = replace(bounds, cost=best.cost / TOLERANCE)
-                found = self._best_bound(stages, cheaper, least_down=False) if best.cost else None
+                least = min(least, best.cost)
+                cheaper = replace(bounds, cost=least / TOLERANCE)
+                found = self._best_bound(stages, cheaper, least_down=False) if least else None
                 if not found and beaten > 0:
-                    equal = replace(bounds, cost=min(best.cost * TOLERANCE, bounds.cost), down=beaten)
+                    equal = replace(bounds, cost=min(least * TOLERANCE, bounds.cost), down=beaten)
                     found = self._best_bound(stages, equal, least_down=True)
             else:
                 found = self._best_bound(stages, bounds, least_down=least_down)

@@ -13,6 +13,7 @@ from explorer.search.problem import Found, Outcome, Problem
 from explorer.search.settings import Settings
 from explorer.search.unproven import attempt, first_design, quick_design, recombine, settle, tighten
 from explorer.spec.model import Spec
+from explorer.wording import number
 
 OPTUNA_SHARE = 0.2
 """Of a time limit, what the exhaustive search leaves for Optuna."""
@@ -140,6 +141,8 @@ def _load_not_carried(problem: Problem, settings: Settings) -> Result:
     lighter = spec.model_copy(update={"requirements": spec.requirements.model_copy(update={"throughput": load})})
     near = explore_tiers(lighter, replace(settings, rank="near", explain=False, storage=None))
     checks = [replace(c, wanted=float(wanted), met=False) if c.requirement == "throughput" else c for c in near.checks]
+    also = " and ".join(dict.fromkeys(finding.requirement for finding in near.diagnosis))
+    warnings = [*near.warnings, *[f"Even at a throughput of {number(load)}, no design meets the {also}."] * bool(also)]
     return replace(
-        result, closest=near.best or near.closest, checks=checks, breakdown=near.breakdown, warnings=near.warnings
+        result, closest=near.best or near.closest, checks=checks, breakdown=near.breakdown, warnings=warnings
     )

@@ -6,25 +6,20 @@ tests/solvers/test_bounds.py holds them against the chain.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from explorer.solvers import attrition, birth_death, cycles
-from explorer.solvers.chain import average
+from explorer.solvers import birth_death, slow_chain
 from explorer.solvers.tiers import (
-    TIER,
-    VISIT_FIELDS,
     Counts,
-    Flags,
     Floats,
+    Reach,
     Tiers,
     brief_odds,
     filled_slots,
-    is_unrepaired,
+    least_odds,
     visit_hours,
 )
-from explorer.solvers.transitions import Situation
 
 NEGLIGIBLE = 1e-40
 SERIES_ERROR = 4e-13
@@ -33,29 +28,6 @@ LEAST_MARGIN = 1e-4
 OVERLAP_MARGIN = 2.0
 FRESH_MARGIN = 1.0
 WARMTH_MARGIN = 0.4
-
-_REDUCED = np.dtype([*TIER.descr, ("slack", np.int64), ("most_spares", np.int64), ("odds", np.float64)])
-
-
-class Reach(NamedTuple):
-    """The largest design of each range."""
-
-    active: Counts
-    slack: Counts
-    """Active nodes beyond those needed."""
-    spares: Counts
-
-    @classmethod
-    def of(cls, tiers: Tiers) -> "Reach":
-        """For ranges of one design each."""
-        return cls(tiers["active"], tiers["active"] - tiers["needed"], tiers["spares"])
-
-    def at(self, rows: Counts | Flags) -> "Reach":
-        return Reach(*(counts[rows] for counts in self))
-
-    def equals(self, tiers: Tiers) -> Flags:
-        """Which ranges, from these smallest designs, hold one design."""
-        return (self.active == tiers["active"]) & (self.spares == tiers["spares"])
 
 
 def lower_bounds(
@@ -76,7 +48,7 @@ def lower_bounds(
     brief_hours = birth_death.brief_hours(tiers)
     brief = _settled(brief_hours, slack, horizon)
     # With a spare always at hand the slots would be independent; waiting for one only keeps a slot out for longer.
-    floor = brief * birth_death.short_at(tiers["needed"], _least_odds(tiers), slack)
+    floor = brief * birth_death.short_at(tiers["needed"], least_odds(tiers), slack)
     floor *= np.exp(-LEAST_MARGIN - OVERLAP_MARGIN * brief_odds(tiers))
     if not horizon and not by_visit.any():
         return np.maximum(_lowered(down, keep), floor), calls, visits
@@ -90,13 +62,15 @@ def lower_bounds(
     rows = np.flatnonzero(reducible & (by_visit | bool(horizon)) & (tiers["rate_h"] > 0))
     slow, call_outs = np.zeros(len(tiers)), _least_call_outs(tiers, horizon)
     if len(rows):
-        slow[rows] = _slow_chain(tiers[rows], largest.at(rows), horizon, checkpoint)
+        slow[rows] = slow_chain.least_down(tiers[rows], largest.at(rows), horizon, checkpoint)
     if len(rows := np.flatnonzero(largest.equals(tiers) & by_visit & calls_in_time & (tiers["rate_h"] > 0))):
-        call_outs[rows] = np.maximum(call_outs[rows], _calls(tiers[rows], horizon, checkpoint))
+        call_outs[rows] = np.maximum(call_outs[rows], slow_chain.least_calls(tiers[rows], horizon, checkpoint))
     calls = np.where(by_visit, call_outs * keep * (1 - _shielded_by_class_a(tiers)), calls)
     closed, rows = np.zeros(len(tiers)), np.flatnonzero(tiers["preventive_rate"])
     if len(rows):
-        visits[rows], closed[rows] = _least_visits(tiers[rows], largest.at(rows), horizon, checkpoint).T * keep[rows]
+        visits[rows], closed[rows] = (
+            slow_chain.least_visits(tiers[rows], largest.at(rows), horizon, checkpoint).T * keep[rows]
+        )
     down = np.maximum(down * settled, closed + brief * slow - (SERIES_ERROR if horizon else 0))
     return np.maximum(_lowered(down, keep), floor), calls, visits
 
@@ -130,11 +104,6 @@ def _settled(hours: Floats, absorbed: Counts, horizon: float | None) -> Floats:
     return np.maximum(1 - hours * (1 + np.log1p(absorbed)) / horizon, 0)
 
 
-def _least_odds(tiers: Tiers) -> Floats:
-    """`brief_odds`, whether or not the monitor is alive to turn failovers into restarts."""
-    return brief_odds(tiers) - tiers["rate_h"] * tiers["healed"] * np.maximum(tiers["time_f"] - tiers["time_r"], 0)
-
-
 def _least_repairs(tiers: Tiers, horizon: float | None) -> Floats:
     """Repairs keep up with failures, and a slot is out for no longer than the repair, its queue and the failover."""
     rate, time, crews = tiers["rate_h"], tiers["time_h"], tiers["crews"]
@@ -162,98 +131,5 @@ def _least_call_outs(tiers: Tiers, horizon: float | None) -> Floats:
     return np.maximum(1 / (counting + pause + visit_hours(tiers)) - (1 / horizon if horizon else 1e-30), 0)
 
 
-def _least_visits(tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
-    """Preventive visits per hour and their share of the time, if calls are open as often as they can be."""
-    busiest = tiers.copy()
-    busiest["active"], busiest["spares"] = largest.active, largest.spares
-    soonest = np.minimum(tiers["call_after"], tiers["active"] - tiers["needed"] + tiers["spares"] + 1)
-    busiest["call_after"] = np.where(largest.equals(tiers), tiers["call_after"], soonest)
-    return cycles.calls_and_visits(busiest, horizon, checkpoint)[:, 1:]
-
-
 def _shielded_by_class_a(tiers: Tiers) -> Floats:
     return np.minimum(tiers["rate_a"] * tiers["time_a"], 1)
-
-
-def _hurry(tiers: Tiers, failures: Counts, horizon: float | None) -> Floats:
-    """Per hour, how fast the `failures` that bring a tier down must follow each other to beat the nodes' return."""
-    by_visit = tiers["call_after"] > 0
-    after_call = np.maximum(failures - tiers["call_after"], 0)
-    during_repair = np.where(by_visit, after_call + (after_call > 0), failures)
-    away = np.where(by_visit, visit_hours(tiers), tiers["time_h"])
-    return np.maximum(during_repair / (away + 1e-100), tiers["preventive_rate"] + failures / (horizon or np.inf))
-
-
-def _calls(tiers: Tiers, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
-    """Call-outs per hour of single designs."""
-    slowed = _slowed(tiers, tiers["active"] - tiers["needed"], tiers["spares"], tiers["call_after"], horizon)
-    return cycles.calls_and_visits(slowed, horizon, checkpoint)[:, 0]
-
-
-def _slowed(tiers: Tiers, slack: Counts, spares: Counts, failures: Counts, horizon: float | None) -> Tiers:
-    """The chain in h alone, on its way to so many `failures`: as in the closed form, but always shielded most."""
-    pace = _hurry(tiers, failures, horizon)
-    older = pace * birth_death.brief_hours(tiers)
-    shielded = np.minimum(spares, pace * tiers["time_f"]) + (spares > 0) * slack * older / (1 + older)
-    odds = brief_odds(tiers) + tiers["rate_h"] * tiers["healed"] * tiers["time_r"] + tiers["rate_a"] * tiers["time_a"]
-    exposed = np.maximum(1 - shielded / tiers["active"], 1e-3) / (1 + odds)
-    reduced = np.zeros(len(tiers), _REDUCED)
-    for name in ("active", "needed", "spares", "time_h", "crews", *VISIT_FIELDS):
-        reduced[name] = tiers[name]
-    for name in ("rate_h", "idle_h", "monitor_rate"):  # the monitor too, or it would be dead at more of the failures
-        reduced[name] = tiers[name] * exposed
-    reduced["slack"], reduced["most_spares"] = slack, spares
-    # A failure that finds the pool empty starts no failover until a node returns, and with slack the tier is still up.
-    reduced["odds"] = np.where(slack == 0, _least_odds(tiers), tiers["rate_r"] * tiers["time_r"])
-    return reduced
-
-
-def _slow_chain(tiers: Tiers, largest: Reach, horizon: float | None, checkpoint: Callable[[], None]) -> Floats:
-    """Downtime of the chain in h and the crew's phase alone, with restarts and failovers as a binomial."""
-    _, slack, spares = largest
-    fatal = slack + spares + 1
-    reduced = _slowed(tiers, slack, spares, fatal, horizon)
-    found, by_visit, lasting = np.zeros(len(tiers)), tiers["call_after"] > 0, is_unrepaired(tiers)
-    if len(part := reduced[by_visit]):
-        # In the long run, slowing all steps alike leaves their shares of the wait as they are.
-        fastest = tiers[by_visit] if horizon else part
-        down = _down_before_the_call(part, fastest, largest.at(by_visit))
-        found[by_visit] = cycles.down_share(part, down, fatal[by_visit], horizon, checkpoint)
-    if len(part := reduced[lasting]) and horizon:
-        found[lasting] = attrition.down_share(part, part["odds"], slack[lasting], spares[lasting], horizon, checkpoint)
-    if len(part := reduced[~by_visit & ~lasting]):
-        found[~by_visit & ~lasting] = average(part, np.full(len(part), 1e-18), horizon, _down, checkpoint)[:, 0]
-    return found
-
-
-def _down_before_the_call(reduced: Tiers, fastest: Tiers, largest: Reach) -> birth_death.DownGivenAway:
-    """`_down_given_away`, counting no more of each wait for the next failure than the largest design would spend.
-
-    Where failures are counted up to a call, failing less often means staying short of nodes for longer.
-    """
-    down, healed = _down_given_away(reduced), reduced["healed"] * ~largest.equals(reduced)
-    always = down(np.arange(len(reduced)), 0)
-    slow = np.stack([reduced["active"], reduced["spares"], reduced["rate_h"] * (1 - healed), reduced["idle_h"]])
-    fast = np.stack([largest.active, largest.spares, fastest["rate_h"], fastest["idle_h"]])
-    call_after = reduced["call_after"].copy()
-
-    def weighted(rows: Counts, away: Counts | int) -> Floats:
-        found = down(rows, away)
-        if len(waits := np.flatnonzero((found > always[rows]) & (away < call_after[rows]))):
-            own, lost = rows[waits], np.broadcast_to(away, len(rows))[waits]
-            least, most = (
-                filled_slots(active, spares, lost) * rate + np.maximum(spares - lost, 0) * idle
-                for active, spares, rate, idle in (slow[:, own], fast[:, own])
-            )
-            found[waits] = always[own] + (found[waits] - always[own]) * least / most
-        return found
-
-    return weighted
-
-
-def _down_given_away(reduced: Tiers) -> birth_death.DownGivenAway:
-    return birth_death.down_given_away(reduced["needed"], reduced["odds"], reduced["slack"], reduced["most_spares"])
-
-
-def _down(reduced: Tiers, now: Situation, _swapped: Flags) -> list[Floats]:
-    return [_down_given_away(reduced)(now.owner, now.h)]

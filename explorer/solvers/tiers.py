@@ -1,6 +1,6 @@
 """The solvers' input: an array with one record per tier design, and the helpers that all solvers share."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,27 @@ SMALLEST = 1e-300
 """Stands for an unavailability that underflows: a tier that can fail is never reported as perfect."""
 
 
+class Reach(NamedTuple):
+    """The largest design of each range."""
+
+    active: Counts
+    slack: Counts
+    """Active nodes beyond those needed."""
+    spares: Counts
+
+    @classmethod
+    def of(cls, tiers: Tiers) -> "Reach":
+        """For ranges of one design each."""
+        return cls(tiers["active"], tiers["active"] - tiers["needed"], tiers["spares"])
+
+    def at(self, rows: Counts | Flags) -> "Reach":
+        return Reach(*(counts[rows] for counts in self))
+
+    def equals(self, tiers: Tiers) -> Flags:
+        """Which ranges, from these smallest designs, hold one design."""
+        return (self.active == tiers["active"]) & (self.spares == tiers["spares"])
+
+
 def record(**fields: float) -> tuple[float, ...]:
     """One `TIER` record. Crews are unlimited and every other field is 0 unless given."""
     values = dict.fromkeys(TIER.names or (), 0.0) | {"crews": np.inf} | fields
@@ -79,6 +100,11 @@ def longest_visit(tiers: Tiers) -> Floats:
 def brief_odds(tiers: Tiers) -> Floats:
     """Time that a slot spends restarting or failing over, per hour that it serves."""
     return tiers["rate_r"] * tiers["time_r"] + (tiers["rate_h"] + tiers["rate_a"]) * tiers["time_f"]
+
+
+def least_odds(tiers: Tiers) -> Floats:
+    """`brief_odds`, whether or not the monitor is alive to turn failovers into restarts."""
+    return brief_odds(tiers) - tiers["rate_h"] * tiers["healed"] * np.maximum(tiers["time_f"] - tiers["time_r"], 0)
 
 
 def is_unrepaired(tiers: Tiers) -> Flags:

@@ -152,3 +152,9 @@ def test_an_availability_past_twelve_nines_can_be_accepted_as_printed():
 def test_the_availability_asked_of_a_service_is_rounded_up():
     spec = service({"availability": "99.98766%"}, db={"options": [{"service": "managed", "availability": "99%"}]})
     assert "at least 99.988%" in explore(spec).diagnosis[0].remedies[0]
+
+
+def test_a_load_out_of_reach_does_not_hide_a_target_out_of_reach():
+    result = explore(load(CASES / "core/smallest.yaml", {"tiers.web.active": "1..4", "tiers.web.spares": 0}))
+    assert [finding.requirement for finding in result.diagnosis] == ["throughput"]
+    assert "Even at a throughput of 4,800, no design meets the availability." in result.warnings

@@ -86,3 +86,11 @@ def test_a_tier_that_is_next_to_never_down_leaves_the_outages_of_the_others_coun
     given = spec({"mtbf": "999h", "mttr": "1h"}, {"active": 1, "spares": 0}, target="99%")
     given["tiers"]["safe"] = {"node": "vm", "active": 30, "spares": 0}
     assert explore(given).breakdown.outages_per_year == pytest.approx(8.76)
+
+
+def test_nodes_priced_within_the_tolerance_of_equal_costs_do_not_make_the_proof_circle():
+    given = spec({"cost": "0.001/yr", "mtbf": "1e5yr", "mttr": "30h"}, {"extra": "0..3", "spares": 0}, tiers=3)
+    given["nodes"]["dear"] = {"cost": "1.5e6/yr", "mtbf": "1e9yr", "mttr": "1h"}
+    given["tiers"]["main"] = {"node": "dear", "active": 1, "spares": 0}
+    result = explore(given, time_limit=20)
+    assert (result.status, result.best.cost) == ("optimal", pytest.approx(1.5e6 + 0.003, rel=2e-9))

@@ -3,8 +3,9 @@ import random
 import numpy as np
 import pytest
 
-from explorer.solvers.bounds import Reach, lower_bounds
+from explorer.solvers.bounds import lower_bounds
 from explorer.solvers.chain import solve_chains
+from explorer.solvers.tiers import Reach
 from tests import plain_chain
 from tests.random_tiers import as_array, random_tier
 

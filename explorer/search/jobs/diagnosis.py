@@ -8,10 +8,11 @@ import numpy as np
 
 from explorer import wording
 from explorer.result.explanation import Check, Finding
-from explorer.search.diagnosis import over_its_ceiling, setting_of
+from explorer.search.diagnosis import over_its_ceiling
 from explorer.search.jobs.describe import JobDescriber
 from explorer.search.jobs.search import JobOutcome, JobSearch, Question
 from explorer.search.problem import TOLERANCE, Goal
+from explorer.search.remedies import setting_of
 from explorer.search.rounding import time_words
 from explorer.space import sizing
 from explorer.space.job import sized, written_offers
