@@ -79,7 +79,8 @@ class NearBest:
     def least(self, cap: float) -> float:
         """A better floor, which is the least value itself under one limit; infinite if that is above `cap`."""
         self._prepare(cap - self.floor + self.rounding)
-        return self.floor + float(self._still_to_come(0, np.zeros((1, len(self.room))))[0])
+        least = self.floor + float(self._still_to_come(0, np.zeros((1, len(self.room))))[0])
+        return least if least <= cap + self.rounding else math.inf
 
     def below(
         self, cap: float, most_x: float, least_x: list[list[Stairs]], checkpoint: Callable[[], None]

@@ -10,6 +10,8 @@ from explorer import explore
 from explorer.search import bands
 from explorer.search.combine import Bounds
 from explorer.search.dominance import Points, Slack, frontier
+from explorer.search.near_best import NearBest
+from explorer.search.shadow_prices import Prices
 
 
 def table(seed):
@@ -82,3 +84,12 @@ def test_the_milp_takes_over_if_the_bands_cannot_even_begin(monkeypatch):
     monkeypatch.setattr("explorer.search.near_best.MOST_PAIRS", 0)
     monkeypatch.setattr("explorer.search.exhaustive.MOST_COMBINATIONS", 0)
     assert [design.cost for design in explore(spec).front] == [design.cost for design in listed.front]
+
+
+def test_the_least_value_is_not_taken_from_the_designs_near_the_floor_alone():
+    # At 1 a unit of power, the first and last designs are the floor. Only the first fits, and the second is cheaper.
+    tier = Points(np.array([10.0, 6.0, 0.0]), np.zeros((3, 1)), np.array([[0.0], [5.0], [10.0]]), np.ones(1))
+    near = NearBest(
+        [tier], Bounds(math.inf, 1.0, np.array([5.0]), np.zeros(0)), Prices(0.0, np.ones(1), np.zeros((1, 0)))
+    )
+    assert (near.least(5.5), near.least(7)) == (math.inf, pytest.approx(6))
