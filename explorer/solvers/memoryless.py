@@ -27,7 +27,7 @@ def tabulated(transfer: Transfer, items: int, streams: int, settle: float) -> tu
     slow_share = taken / (taken + (1 - taken) * transfer.success)
     item = _Item(slow_share, transfer.mean / transfer.success / slow_share, settle)
     edges = _edges(item, items, streams)
-    points = np.sort(legendre.legroots([0] * (ORDER - 1) + [1, -1]))
+    points = np.sort(legendre.legroots([0] * (ORDER - 1) + [1, -1]).real)  # complex from numpy 2.5 on
     dense = np.linspace(-1, 1, POINTS_IN_A_PANEL + 1)[1:]
     hours = _in_panels(edges, dense)
     late = 1 - item.done(hours) ** items
