@@ -75,6 +75,12 @@ def is_single(ranges: Ranges) -> Flags:
     return (ranges["active"] == ranges["most_active"]) & (ranges["spares"] == ranges["most_spares"])
 
 
+def demand_on(spec: Spec, offer: Offer, hardening: str | None) -> float:
+    """The throughput, before hardening, that the offer's nodes must reach."""
+    kept = spec.hardening[hardening].throughput if hardening else 1.0
+    return (spec.requirements.throughput or 0.0) * offer.option.load / kept
+
+
 class TierSpace:
     """A tier's variants, and arrays over them from which any design's cost and chain follow."""
 
@@ -112,9 +118,7 @@ class TierSpace:
         return int(((whole["most_active"] - whole["active"] + 1) * (whole["most_spares"] - whole["spares"] + 1)).sum())
 
     def demand(self, offer: Offer, hardening: str | None) -> float:
-        """The throughput, before hardening, that the offer's nodes must reach."""
-        kept = self.spec.hardening[hardening].throughput if hardening else 1.0
-        return (self.spec.requirements.throughput or 0.0) * offer.option.load / kept
+        return demand_on(self.spec, offer, hardening)
 
     def needed(self, variant: Counts, active: Counts) -> Counts:
         base, rule = self.terms["base"][variant], self.terms["rule"][variant]

@@ -15,6 +15,7 @@ from explorer.space import sizing
 from explorer.space.classes import preventive_hours
 from explorer.space.inputs import Input, substituted
 from explorer.space.job import sized
+from explorer.space.tier import demand_on
 from explorer.spec.model import Spec
 from explorer.spec.options import offers_of
 from explorer.spec.units import Runs
@@ -61,10 +62,10 @@ def _counted_as(medians: Spec, worse: Spec) -> Spec:
             options += [offer.option] if offer.option.service else []
             for hardening in offer.hardening:
                 active, spares = next(counts)
-                own: dict[str, Any] = {"node": (offer.node,), "hardening": hardening and (hardening,), "at_vcpus": None}
+                own: dict[str, Any] = {"node": (offer.node,), "hardening": hardening and (hardening,)}
                 own |= {"extra": None, "active": active} if offer.option.extra else {}
                 options += [offer.option.model_copy(update=own | {"spares": spares})] if active else []
-        tiers[name] = written.model_copy(update={"options": options, "at_vcpus": None})
+        tiers[name] = written.model_copy(update={"options": options})
     return worse.model_copy(update={"tiers": tiers})
 
 
@@ -76,9 +77,7 @@ def _counts(spec: Spec, tier: str) -> Iterator[tuple[Runs, Runs]]:
         return
     for offer in offers_of(spec, tier):
         for hardening in offer.hardening:
-            kept = spec.hardening[hardening].throughput if hardening else 1.0
-            demand = (spec.requirements.throughput or 0.0) * offer.option.load / kept
-            base, active = sizing.active_counts(offer.option, demand)
+            base, active = sizing.active_counts(offer.option, demand_on(spec, offer, hardening))
             yield active, offer.option.spares or sizing.default_range(base)
 
 
@@ -101,9 +100,8 @@ def pinned(draws: Draws, design: Design) -> Spec:
         if own.checkpoint and option.checkpoint:
             storage = {own.checkpoint.storage: option.checkpoint.storage[str(own.checkpoint.storage)]}
             pins["checkpoint"] = option.checkpoint.model_copy(update={"storage": storage})
-        scaled = {"at_vcpus": None}  # the variant's throughput is already that of its node type
-        options = [option if option.service else option.model_copy(update=pins | scaled)]
-        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options, **scaled})
+        options = [option if option.service else option.model_copy(update=pins)]
+        tiers[tier.name] = spec.tiers[tier.name].model_copy(update={"options": options})
     if plan and (chosen := design.recovery):
         period = chosen.backup_every_hours
         pins = {"sites": {chosen.site: plan.sites[chosen.site]}, "backup_every": period and Span(period, period)}
