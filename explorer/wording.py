@@ -11,7 +11,7 @@ def number(value: float, digits: int = 3, *, up: bool | None = None) -> str:
         return f"{value:g}"
     if up is not None:
         unit = 10.0 ** min(math.floor(math.log10(abs(value))) + 1 - digits, 0)
-        value = unit * (math.ceil if up else math.floor)(round(value / unit, 7))
+        value = unit * (math.ceil if up else math.floor)(round(value / unit, 9))
     if not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+", "e")
     text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"

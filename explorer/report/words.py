@@ -1,6 +1,5 @@
 """Designs and results in words, the same in the terminal, the page and the spreadsheet."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -111,8 +110,7 @@ def gap_words(gap: float, *, budget: bool) -> str:
 
 def at_most(share: float) -> str:
     """A percentage of two digits, rounded up so that it is still a bound."""
-    step = 10.0 ** (math.floor(math.log10(share)) - 1) if share > 1e-100 else 1e-101
-    return wording.percent(math.ceil(share / step - 1e-9) * step, 2)
+    return wording.percent(share, 2, up=True)
 
 
 def none_found(result: Result) -> str:
