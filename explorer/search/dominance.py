@@ -62,7 +62,7 @@ def covered(points: Points, by: Points, slack: Slack) -> Flags:
     if len(by.chances) > 1:
         return _covered_with_zones(points, by[np.argsort(by.cost, kind="stable")], slack)
     allowed = points.total * slack.factor + slack.floor
-    group = _groups(by)
+    group = _groups(by, _varying(by))
     order = np.lexsort((by.cost, group))
     for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
         least = np.concatenate([[np.inf], np.minimum.accumulate(by.total[members])])
@@ -89,10 +89,10 @@ def frontier(points: Points, slack: Slack) -> Counts:
     """Rows, cheapest first, that between them cover all of `points`. Among equals the earliest row wins."""
     if len(points) < 2:
         return np.arange(len(points))
-    zoned, varying = len(points.chances) > 1, [column for column in points.side.T if column.min() < column.max()]
+    zoned, varying = len(points.chances) > 1, _varying(points)
     if len(varying) == 1 and len(points) > SWEPT_QUICKLY and not zoned and not any(slack):
         return _unbeaten(points.cost, points.total, varying[0])
-    group = _groups(points)
+    group = _groups(points, varying)
     if zoned or group.any():
         slack = slack.half()
     rows = np.arange(len(points)) if zoned else _roughly_best(points, group)
@@ -134,9 +134,13 @@ def _unbeaten(cost: Floats, down: Floats, side: Floats) -> Counts:
     return order[places]
 
 
-def _groups(points: Points) -> Counts:
-    """A number for each combination of side values, and with zones of the situations that are fatal."""
-    columns = [column for column in points.side.T if column.min() < column.max()]
+def _varying(points: Points) -> list[Floats]:
+    """The side columns in which the points differ."""
+    return [column for column in points.side.T if column.min() < column.max()]
+
+
+def _groups(points: Points, columns: list[Floats]) -> Counts:
+    """A number for each combination of these side values, and with zones of the situations that are fatal."""
     group = np.zeros(len(points), np.int64)
     for column in columns:
         if column.max() == 1 and ((column == 0) | (column == 1)).all() and len(columns) < 12:

@@ -65,7 +65,8 @@ def average_rewards(chains: Chains, horizon: float | None, checkpoint: Callable[
     averages = np.empty((int(chains.owner[-1]) + 1, chains.rewards.shape[1]))
     for members, levels, start, likeliest in _batches(chains, FIRST_TERMS if horizon else 1):
         if horizon:
-            averages[members] = average_over(horizon, partial(_discounted, levels, start, checkpoint), slice(1))
+            discounted = partial(_in_parts, levels, partial(_eliminate, levels, start, checkpoint=checkpoint))
+            averages[members] = average_over(horizon, discounted, slice(1))
         else:
             averages[members] = _eliminate(levels, likeliest, np.zeros(1), checkpoint)[:, 0]
     return averages
@@ -77,16 +78,14 @@ def average_from_each_level(chains: Chains, starts: Flags, horizon: float, check
     averages = np.zeros((int(chains.owner[-1]) + 1, int(chains.level.max()) + 1, count))
     marked = replace(chains, rewards=np.column_stack([chains.rewards, starts]))
     for members, levels, _, _ in _batches(marked, FIRST_TERMS):
-        found = average_over(horizon, partial(_climb, levels, checkpoint), slice(None, None, count))
+        discounted = partial(_in_parts, levels, partial(_climb, levels, checkpoint=checkpoint))
+        found = average_over(horizon, discounted, slice(None, None, count))
         averages[members, : len(levels)] = found.reshape(len(members), len(levels), count)
     return averages
 
 
-def _climb(levels: list[_Level], checkpoint: Callable[[], None], z: Numbers) -> Numbers:
+def _climb(levels: list[_Level], z: Numbers, checkpoint: Callable[[], None]) -> Numbers:
     """[chain, z, level x reward]: means from each level's marked state, until a clock of rate z stops the chain."""
-    step = max(1, 8 * CELLS_AT_ONCE // max(level.chains * level.width**2 for level in levels))
-    if len(z) > step:
-        return np.concatenate([_climb(levels, checkpoint, z[i : i + step]) for i in range(0, len(z), step)], 1)
     found = np.zeros((levels[0].chains, len(z), len(levels), levels[0].rewards.shape[1] - 2), z.dtype)
     value: Numbers = np.zeros((0, len(z), 0, found.shape[-1] + 1))
     previous: Floats = np.zeros(0)
@@ -113,9 +112,10 @@ def _climb(levels: list[_Level], checkpoint: Callable[[], None], z: Numbers) -> 
     return found.reshape(*found.shape[:2], -1)
 
 
-def _discounted(levels: list[_Level], start: Counts, checkpoint: Callable[[], None], z: Numbers) -> Numbers:
+def _in_parts(levels: list[_Level], solve: Callable[[Numbers], Numbers], z: Numbers) -> Numbers:
+    """`solve(z)`, for as many z at a time as the widest level leaves room for."""
     step = max(1, 8 * CELLS_AT_ONCE // max(level.chains * level.width**2 for level in levels))
-    return np.concatenate([_eliminate(levels, start, z[i : i + step], checkpoint) for i in range(0, len(z), step)], 1)
+    return np.concatenate([solve(z[i : i + step]) for i in range(0, len(z), step)], 1)
 
 
 def _batches(chains: Chains, copies: int) -> Iterator[tuple[Counts, list[_Level], Counts, Counts]]:

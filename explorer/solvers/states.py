@@ -105,16 +105,22 @@ def _away_for_repair(
             if last_start is not None:
                 failures *= h <= column["active"] + column["spares"] - column["needed"]
             since = h + 1 if last_start is None else np.maximum(h + 1 - last_start[:, None], 0)
-            pace = failures * (horizon or np.inf) / since
-            cost = np.cumsum(-np.log(np.where(failures > 0, np.minimum(np.minimum(odds, pace), 1), 0)), axis=1)
-            if horizon:
+            if not horizon:
+                cost = _climbing_cost(failures, odds)
+            else:
+                pace = failures * horizon / since
+                cost, later = (_climbing_cost(failures, np.minimum(odds, times * pace)) for times in (1, 3))
                 # The series also sees three horizons, faintly. Nodes lost by then would pass for time cut away.
-                later = np.cumsum(-np.log(np.where(failures > 0, np.minimum(np.minimum(odds, 3 * pace), 1), 0)), axis=1)
                 cost = np.minimum(cost, later + DAMPING - np.log1p(3 * failures[:, :1] * horizon))
         kept = np.column_stack([np.ones(len(tiers), bool), cost <= budget[:, None]])
         if size >= most or not kept[:, -1].any():
             return kept.sum(axis=1), np.column_stack([np.zeros(len(tiers)), cost])[kept]
         size = min(4 * size, most)
+
+
+def _climbing_cost(failures: Floats, odds: Floats) -> Floats:
+    """[tier, h]: -log of the chance of getting past h, at these odds for each step."""
+    return np.cumsum(-np.log(np.where(failures > 0, np.minimum(odds, 1), 0)), axis=1)
 
 
 def _recent_failovers(
