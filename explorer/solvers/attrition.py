@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.solvers.birth_death import down_given_away
 from explorer.solvers.laplace import Complexes, average_over
-from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots
+from explorer.solvers.tiers import Counts, Floats, Tiers, pool_failures
 
 TIERS_AT_ONCE = 256
 ONE_BY_ONE = 6  # factors taken singly, which puts the rest where Stirling's series is good to 1e-11
@@ -41,8 +41,7 @@ def _discounted(tiers: Tiers, first: Counts, rises: Floats, z: Complexes) -> Com
     reached *= _run((active - unreplaced + 1) * rate, rate, unreplaced, z) * (first <= active + spares)
     total = reached * rises[:, :1]
     for step in range(1, rises.shape[1]):
-        lost = first + step - 1
-        pace = filled_slots(active, spares, lost) * rate + np.maximum(spares - lost, 0) * idle
+        pace = pool_failures(active, spares, first + step - 1, rate, idle)
         reached *= pace / (pace + z)
         total += reached * rises[:, step : step + 1]
     return total[..., None]

@@ -15,9 +15,9 @@ from explorer.solvers.tiers import (
     Reach,
     Tiers,
     brief_odds,
-    filled_slots,
     is_unrepaired,
     least_odds,
+    pool_failures,
     visit_hours,
 )
 from explorer.solvers.transitions import Situation
@@ -101,7 +101,7 @@ def _down_before_the_call(reduced: Tiers, fastest: Tiers, largest: Reach) -> bir
         if len(waits := np.flatnonzero((found > always[rows]) & (away < call_after[rows]))):
             own, lost = rows[waits], np.broadcast_to(away, len(rows))[waits]
             least, most = (
-                filled_slots(active, spares, lost) * rate + np.maximum(spares - lost, 0) * idle
+                pool_failures(active, spares, lost, rate, idle)
                 for active, spares, rate, idle in (slow[:, own], fast[:, own])
             )
             found[waits] = always[own] + (found[waits] - always[own]) * least / most

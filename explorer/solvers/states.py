@@ -9,7 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.solvers.laplace import DAMPING
-from explorer.solvers.tiers import Counts, Floats, Tiers, filled_slots, longest_visit, spread, visit_hours
+from explorer.solvers.tiers import (
+    Counts,
+    Floats,
+    Tiers,
+    filled_slots,
+    longest_visit,
+    pool_failures,
+    spread,
+    visit_hours,
+)
 
 MOST_STATES = 1_500_000
 MOST_IN_A_LEVEL = 3_000
@@ -54,8 +63,7 @@ def likely_states(tiers: Tiers, cutoff: Floats, horizon: float | None, last_star
     def capped(field: str) -> Floats:
         return np.minimum(tiers[field], horizon or np.inf)
 
-    filled = filled_slots(active[owner], spares[owner], h)
-    pressure = filled * tiers["rate_a"][owner] + np.maximum(spares[owner] - h, 0) * tiers["idle_a"][owner]
+    pressure = pool_failures(active[owner], spares[owner], h, tiers["rate_a"][owner], tiers["idle_a"][owner])
     counts_a, parent, a, budget, likelihood = _branch(
         pressure * capped("time_a")[owner], budget, (active + spares)[owner] - h
     )
@@ -95,8 +103,7 @@ def _away_for_repair(
     size = min(32, most)
     while True:
         h = np.arange(size)
-        failures = filled_slots(column["active"], column["spares"], h) * column["rate_h"]
-        failures = failures + np.maximum(column["spares"] - h, 0) * column["idle_h"]
+        failures = pool_failures(column["active"], column["spares"], h, column["rate_h"], column["idle_h"])
         with np.errstate(divide="ignore", invalid="ignore"):
             odds = failures * column["time_h"] / np.minimum(h + 1, column["crews"])
             if tiers["call_after"].any():

@@ -87,6 +87,11 @@ def filled_slots(active: Counts, spares: Counts, away: Counts | int) -> Counts:
     return np.maximum(np.minimum(active, active + spares - away), 0)
 
 
+def pool_failures(active: Counts, spares: Counts, away: Counts, serving: Floats, idle: Floats) -> Floats:
+    """Failures per hour while `away` nodes are out, at these rates for a node in a slot and for an idle spare."""
+    return filled_slots(active, spares, away) * serving + np.maximum(spares - away, 0) * idle
+
+
 def visit_hours(tiers: Tiers) -> Floats:
     """Mean time from a call to the nodes' return."""
     return tiers["notice"] + tiers["travel"] + tiers["work"]
